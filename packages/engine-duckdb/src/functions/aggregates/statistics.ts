@@ -1,0 +1,121 @@
+import { HeadwaterError } from "@headwater/core";
+import type { CallSite, Resolved } from "@headwater/core/internal";
+import { arrayOf } from "../collections/lists.js";
+import type { AggregateTranslator, SqlFunction } from "../definition.js";
+import { BIGINT, constantOf, DATE, DOUBLE, INT, operand, requireConstant, STRING } from "../signature.js";
+import { type AggregateEntry, aggregate, duckAggregate } from "./entry.js";
+
+const ofOne = { operands: "number", takes: [DOUBLE], gives: DOUBLE };
+const ofTwo = { operands: "y, x", takes: [DOUBLE, DOUBLE], gives: DOUBLE };
+
+/** Those that DuckDB has under the first of their names. */
+const alike = (
+  [
+    [ofOne, ["stddev_samp", "stddev", "std"], "The standard deviation of a sample."],
+    [ofOne, ["stddev_pop"], "The standard deviation of a population."],
+    [ofOne, ["var_samp", "variance"], "The variance of a sample."],
+    [ofOne, ["var_pop"], "The variance of a population."],
+    [ofTwo, ["covar_samp"], "The covariance of a sample."],
+    [ofTwo, ["covar_pop"], "The covariance of a population."],
+    [{ ...ofTwo, gives: BIGINT }, ["regr_count"], "The number of pairs without a null."],
+  ] as const
+).map(([signature, names, about]) => aggregate({ ...signature, names, about, sql: duckAggregate(names[0]) }));
+
+/** DuckDB gives NaN where one side never varies. */
+const isConstant = (to: AggregateTranslator, y: string, x: string) => `${to.over("regr_sxx", [y, x])} = 0`;
+
+const line = ["slope", "intercept"].map((part) =>
+  aggregate({
+    ...ofTwo,
+    names: [`regr_${part}`],
+    about: `The ${part} of the line of least squares.`,
+    sql: ([y, x], _, to) => `CASE WHEN NOT ${isConstant(to, y, x)} THEN ${to.over(`regr_${part}`, [y, x])} END`,
+  }),
+);
+
+function fractionsOf(site: CallSite, index: number): Resolved {
+  const given = operand(site, index, site.args[index].type.kind === "array" ? arrayOf(DOUBLE) : DOUBLE);
+  const fractions = [requireConstant(site, given, "the percentage")].flat();
+  if (fractions.includes(null)) throw site.mismatch("UNEXPECTED_NULL", "the percentage must not be null.");
+  if (!fractions.every((fraction) => Number(fraction) >= 0 && Number(fraction) <= 1)) {
+    throw site.mismatch("VALUE_OUT_OF_RANGE", "the percentage must be from 0 to 1.");
+  }
+  return given;
+}
+
+function withinGroup(name: string, duckName: string, about: string): SqlFunction {
+  const entry: AggregateEntry = {
+    names: [name],
+    operands: "fraction",
+    about: `${about} It needs \`WITHIN GROUP (ORDER BY number)\`.`,
+    clauses: ["withinGroup"],
+    takes: [DOUBLE],
+    prepare(_, site) {
+      const keys = site.clauses.withinGroup ?? [];
+      if (keys.length !== 1 || site.clauses.distinct) {
+        const message = `${name} needs WITHIN GROUP (ORDER BY …) with one key, and takes no DISTINCT.`;
+        throw new HeadwaterError("INVALID_WITHIN_GROUP_EXPRESSION", message);
+      }
+      return [operand({ ...site, args: [keys[0].value] }, 0, DOUBLE), fractionsOf(site, 0)];
+    },
+    gives: DOUBLE,
+    sql([value, fraction], _, to) {
+      const sign = to.clauses.withinGroup?.[0].descending ? "-" : "+";
+      return `(${sign} ${to.over(duckName, [`(${sign} ${value})`, fraction])})`;
+    },
+  };
+  return aggregate(entry);
+}
+
+export const statisticFunctions: readonly SqlFunction[] = [
+  ...alike,
+  ...line,
+  aggregate({
+    ...ofTwo,
+    names: ["corr"],
+    about: "Pearson's correlation. It fails if one side never varies.",
+    sql([y, x], _, to) {
+      const message = to.literal(
+        STRING,
+        "corr divides by zero, as one of its operands never varies. Filter such groups out.",
+      );
+      return `CASE WHEN ${to.over("regr_count", [y, x])} < 2 THEN NULL
+        WHEN ${isConstant(to, y, x)} OR ${isConstant(to, x, y)} THEN ${to.fail("DIVIDE_BY_ZERO", message)}
+        ELSE ${to.over("corr", [y, x])} END`;
+    },
+  }),
+  aggregate({
+    ...ofOne,
+    names: ["median"],
+    about: "The middle value, or the mean of the two in the middle.",
+    sql: ([value], _, to) => to.over("quantile_cont", [value, "0.5"]),
+  }),
+  aggregate({
+    names: ["percentile"],
+    operands: "number, fraction | fractions",
+    about: "The exact percentile, between two values if need be. A third operand is refused.",
+    takes: [DOUBLE, "any"],
+    prepare: ([value], site) => [value, fractionsOf(site, 1)],
+    gives: ([, { type }]) => (type.kind === "array" ? arrayOf(DOUBLE, false) : DOUBLE),
+    columnName: (operands, { clauses }) =>
+      `percentile(${clauses.distinct ? "DISTINCT " : ""}${operands.join(", ")}, 1)`,
+    sql: duckAggregate("quantile_cont"),
+  }),
+  aggregate({
+    names: ["percentile_approx", "approx_percentile"],
+    operands: "value, fraction | fractions[, accuracy]",
+    about: "The least value that has this share of the values at or below it. It is exact, so within any accuracy.",
+    takes: [["numeric", DATE, "anyTimestamp", "interval"], "any"],
+    optional: [["integral", INT]],
+    prepare([value, , accuracy], site) {
+      if (accuracy) requireConstant(site, accuracy, "the accuracy");
+      if (Number(constantOf(accuracy)) <= 0) throw site.mismatch("VALUE_OUT_OF_RANGE", "the accuracy must be above 0.");
+      return [value, fractionsOf(site, 1)];
+    },
+    gives: ([value, { type }]) => (type.kind === "array" ? arrayOf(value.type, false) : value.type),
+    columnName: ([value, fraction, accuracy = "10000"], { name }) => `${name}(${value}, ${fraction}, ${accuracy})`,
+    sql: duckAggregate("quantile_disc"),
+  }),
+  withinGroup("percentile_cont", "quantile_cont", "The percentile, between two values if need be."),
+  withinGroup("percentile_disc", "quantile_disc", "The first value that reaches the percentile."),
+];

@@ -1,0 +1,68 @@
+// The DuckDB expressions and the types that functions over arrays share.
+import type { DataType } from "@headwater/core";
+import { type CallSite, isNested, isOrderable, type Resolved, type TypeOf, typeSql } from "@headwater/core/internal";
+import type { Translator } from "../definition.js";
+
+export const arrayOf = (element: DataType, containsNull = true): DataType => ({ kind: "array", element, containsNull });
+export const arrayType = ({ type }: Resolved) => type as TypeOf<"array">;
+export const elementOf = (array: Resolved) => arrayType(array).element;
+export const typeOfFirst = ([first]: readonly Resolved[]) => first.type;
+
+export function checkOrderable(site: CallSite, type: DataType): void {
+  if (!isOrderable(type)) throw site.mismatch("INVALID_ORDERING_TYPE", `${typeSql(type)} cannot be compared.`);
+}
+
+/** The second parameter, if it is declared, is a position from 1. */
+type Body = (item: string, position: string) => string;
+
+let variables = 0;
+
+/** Each variable gets a name of its own, since a body may hold the lambdas of other calls. */
+export function lambdaOf(body: Body): string {
+  const [item, position] = [`item${variables++}`, `item${variables++}`];
+  return `lambda ${body.length > 1 ? `${item}, ${position}` : item}: ${body(item, position)}`;
+}
+
+export const mapped = (list: string, body: Body) => `list_transform(${list}, ${lambdaOf(body)})`;
+export const filtered = (list: string, body: Body) => `list_filter(${list}, ${lambdaOf(body)})`;
+export const withoutNulls = (list: string) => filtered(list, (item) => `${item} IS NOT NULL`);
+export const hasNull = (list: string) => `(list_count(${list}) < len(${list}))`;
+/** Unlike `list_contains`, it finds a null. */
+export const holds = (list: string, item: string) => `(list_position(${list}, ${item}) IS NOT NULL)`;
+export const firstOfEach = (list: string) => filtered(list, (item, at) => `list_position(${list}, ${item}) = ${at}`);
+
+/** Names several values, so that each is written and worked out once. */
+export function named(to: Translator, values: readonly string[], body: (...names: string[]) => string): string {
+  if (values.every((value) => /^[\w".]+$/.test(value))) return body(...values);
+  const packed = `{${values.map((value, index) => `v${index}: ${value}`).join(", ")}}`;
+  return to.once(packed, (all) => body(...values.map((_, index) => `struct_extract(${all}, 'v${index}')`)));
+}
+
+/** A translation that uses its operands freely, and gives null if any of them is null. */
+export function strictly(to: Translator, values: readonly string[], body: (...names: string[]) => string): string {
+  return named(to, values, (...names) => {
+    const present = names.map((name) => `${name} IS NOT NULL`).join(" AND ");
+    return `CASE WHEN ${present} THEN ${body(...names)} END`;
+  });
+}
+
+/** A value that DuckDB orders as Spark orders this one, with nulls first at every depth. */
+export function orderKey(to: Translator, value: string, type: DataType): string {
+  const parts =
+    type.kind === "struct"
+      ? type.fields.map((field, index) => orderKey(to, to.field(value, index), field.type))
+      : [type.kind === "array" ? mapped(value, (item) => orderKey(to, item, type.element)) : value];
+  return `{${[`${value} IS NOT NULL`, ...parts].map((part, index) => `k${index}: ${part}`).join(", ")}}`;
+}
+
+/** Sorts by a key, and keeps equal items in their order. */
+export function sortedBy(list: string, key: (item: string) => string): string {
+  const keyed = mapped(list, (item, at) => `{k: ${key(item)}, p: ${at}, v: ${item}}`);
+  return mapped(`list_sort(${keyed})`, (item) => `struct_extract(${item}, 'v')`);
+}
+
+/** Ascending, with nulls first. */
+export function sorted(to: Translator, list: string, element: DataType): string {
+  if (!isNested(element)) return `list_sort(${list}, 'ASC', 'NULLS FIRST')`;
+  return sortedBy(list, (item) => orderKey(to, item, element));
+}
