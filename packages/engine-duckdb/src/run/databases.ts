@@ -1,0 +1,151 @@
+import { mkdirSync, mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join, resolve } from "node:path";
+import duckdb, { type Connection, type Database } from "@duckdb/node-bindings";
+import { type Context, HeadwaterError } from "@headwater/core";
+import { messageOf } from "@headwater/core/internal";
+import { engineError } from "../errors.js";
+import { textSql } from "../translate/literal.js";
+import { Callbacks } from "./callbacks.js";
+
+/** A DuckDB in memory, which can touch no file but those that it was opened for and those that it spills. */
+export interface Instance {
+  readonly database: Database;
+  readonly callbacks: Callbacks;
+  close(): void;
+}
+
+/** What cannot change once DuckDB is locked down. */
+interface Terms {
+  readonly memoryLimit: number;
+  readonly tempDirectory: string;
+  readonly threads: number;
+  readonly files: ReadonlySet<string>;
+}
+
+interface Shared {
+  readonly terms: Terms;
+  readonly instance: Promise<Instance>;
+  /** How to stop each query that uses it. */
+  readonly users: Set<() => Promise<void>>;
+}
+
+/** With less for each thread, DuckDB runs out of memory where it should spill. */
+const THREAD_BYTES = 64 * 2 ** 20;
+const spillFolders = new Set<string>();
+
+function removeFolder(folder: string): void {
+  rmSync(folder, { recursive: true, force: true });
+  spillFolders.delete(folder);
+  if (spillFolders.size === 0) process.off("exit", removeFolders);
+}
+
+function removeFolders(): void {
+  spillFolders.forEach(removeFolder);
+}
+
+function newSpillFolder(parent: string): string {
+  try {
+    mkdirSync(parent, { recursive: true });
+    const folder = mkdtempSync(join(parent, "headwater-spill-"));
+    if (spillFolders.size === 0) process.on("exit", removeFolders);
+    spillFolders.add(folder);
+    return folder;
+  } catch (cause) {
+    const message = `Cannot make a folder for spilled data (${messageOf(cause)}). Set headwater.engine.tempDirectory to a folder that can be written.`;
+    throw new HeadwaterError("INVALID_CONF_VALUE", message, { place: { path: parent }, cause });
+  }
+}
+
+async function open({ memoryLimit, tempDirectory, threads, files }: Terms): Promise<Instance> {
+  const folder = newSpillFolder(tempDirectory);
+  let database: Database | undefined;
+  let connection: Connection | undefined;
+  const close = () => {
+    if (connection) duckdb.disconnect_sync(connection);
+    if (database) duckdb.close_sync(database);
+    removeFolder(folder);
+  };
+  try {
+    const config = duckdb.create_config();
+    const settings = {
+      autoinstall_known_extensions: false,
+      autoload_known_extensions: false,
+      allow_community_extensions: false,
+      memory_limit: `${memoryLimit}B`,
+      temp_directory: folder,
+      threads,
+    };
+    for (const [name, value] of Object.entries(settings)) duckdb.set_config(config, name, String(value));
+    database = await duckdb.open(":memory:", config);
+    connection = await duckdb.connect(database);
+    const lockDown = [
+      `allowed_paths = [${[...files].map(textSql).join(", ")}]`,
+      "enable_external_file_cache = false",
+      "enable_external_access = false",
+      "lock_configuration = true",
+    ];
+    await duckdb.query(connection, lockDown.map((setting) => `SET GLOBAL ${setting}`).join("; "));
+    return { database, callbacks: new Callbacks(connection), close };
+  } catch (error) {
+    close();
+    throw engineError(error);
+  }
+}
+
+export const memoryLimitOf = (conf: Context["conf"]) => Number(conf["headwater.engine.memoryLimit"]);
+
+function termsOf(conf: Context["conf"], files: readonly string[]): Terms {
+  const memoryLimit = memoryLimitOf(conf);
+  const threads = Math.max(1, Math.min(Number(conf["headwater.parallelism"]), Math.floor(memoryLimit / THREAD_BYTES)));
+  const tempDirectory = resolve(conf["headwater.engine.tempDirectory"] || tmpdir());
+  return { memoryLimit, tempDirectory, threads, files: new Set(files) };
+}
+
+const serves = (have: Terms, want: Terms) =>
+  have.memoryLimit === want.memoryLimit &&
+  have.tempDirectory === want.tempDirectory &&
+  have.threads === want.threads &&
+  [...want.files].every((file) => have.files.has(file));
+
+/** A session's DuckDB. A query that needs other terms gets a new one, and the old one closes with its last query. */
+export class Databases {
+  readonly #open = new Set<Shared>();
+  #current: Shared | undefined;
+
+  /** `stop` is called if the session closes first, and must lead to `release`. */
+  lease(conf: Context["conf"], files: readonly string[], stop: () => Promise<void>) {
+    const terms = termsOf(conf, files);
+    let shared = this.#current;
+    if (!shared || !serves(shared.terms, terms)) {
+      const previous = shared;
+      const opened: Shared = { terms, instance: open(terms), users: new Set() };
+      opened.instance.catch(() => {
+        if (this.#current === opened) this.#current = undefined;
+      });
+      this.#open.add(opened);
+      shared = this.#current = opened;
+      if (previous) void this.#closeIfUnused(previous);
+    }
+    const used = shared;
+    used.users.add(stop);
+    const release = () => {
+      used.users.delete(stop);
+      return this.#closeIfUnused(used);
+    };
+    return { instance: used.instance, release };
+  }
+
+  async #closeIfUnused(shared: Shared): Promise<void> {
+    if (shared === this.#current || shared.users.size > 0 || !this.#open.delete(shared)) return;
+    (await shared.instance.catch(() => undefined))?.close();
+  }
+
+  async close(): Promise<void> {
+    this.#current = undefined;
+    for (const shared of [...this.#open]) {
+      await Promise.all([...shared.users].map((stop) => stop()));
+      await this.#closeIfUnused(shared);
+    }
+  }
+}

@@ -1,0 +1,48 @@
+// The calls of aggregate and window functions.
+import type { AggregateCall, FrameBound, Resolved, WindowOver } from "@headwater/core/internal";
+import { isInterval } from "@headwater/core/internal";
+import type { AggregateTranslator } from "../functions/definition.js";
+import { castSql } from "./literal.js";
+import { mayFail } from "./operators.js";
+import { orderSql } from "./order.js";
+import { entryOf, type RowTranslator } from "./translator.js";
+
+export function windowSql({ partitionBy, orderBy, frame }: WindowOver<Resolved>, to: RowTranslator): string {
+  const distance = (offset: Resolved) => {
+    if (!isInterval(offset.type) || isInterval(orderBy[0].value.type)) return to.sql(offset);
+    return `${offset.type.kind === "yearMonthInterval" ? "to_months" : "to_microseconds"}(${to.sql(offset)})`;
+  };
+  const bound = (end: FrameBound<Resolved>, side: string) => {
+    if ("offset" in end) return `${distance(end.offset)} ${end.kind.toUpperCase()}`;
+    return end.kind === "current" ? "CURRENT ROW" : `UNBOUNDED ${side}`;
+  };
+  const partition = partitionBy.length > 0 ? `PARTITION BY ${partitionBy.map(to.sql).join(", ")}` : "";
+  const rows = frame && `${frame.unit} BETWEEN ${bound(frame.start, "PRECEDING")} AND ${bound(frame.end, "FOLLOWING")}`;
+  return ` OVER (${partition} ${orderSql(orderBy, to)} ${rows ?? ""})`;
+}
+
+/**
+ * Each of DuckDB's aggregates that the call needs goes to `place`, which makes it a column of the step below. So the
+ * expression that is returned is over plain columns, and may hold lambdas and calls of JavaScript.
+ */
+export function aggregateSql(
+  { call, ...clauses }: AggregateCall,
+  to: RowTranslator,
+  place: (sql: string) => string,
+  window = "",
+): string {
+  const filter = clauses.filter && to.sql(clauses.filter);
+  const over: AggregateTranslator["over"] = (name, operands, { inside = "", where } = {}) => {
+    const conditions = [filter, where].flatMap((condition) => (condition ? [`(${condition})`] : []));
+    const filtered = conditions.length > 0 ? ` FILTER (WHERE ${conditions.join(" AND ")})` : "";
+    return place(`${name}(${clauses.distinct ? "DISTINCT " : ""}${operands.join(", ")} ${inside})${filtered}${window}`);
+  };
+  // DuckDB works out the operands of the rows that FILTER drops too.
+  const operands = call.args.map((arg) =>
+    filter && mayFail(arg) ? `(CASE WHEN ${filter} THEN ${to.sql(arg)} END)` : to.sql(arg),
+  );
+  return castSql(
+    entryOf(call, "aggregate", "window").sql(operands, call, { ...to, clauses, windowed: window !== "", over }),
+    call.type,
+  );
+}

@@ -1,0 +1,138 @@
+// Core's operators, with the answers and the errors of core's evaluator.
+import {
+  conjuncts,
+  isFloating,
+  isNested,
+  isWidening,
+  type Operation,
+  type Resolved,
+  sameType,
+  someNode,
+} from "@headwater/core/internal";
+import { nativeArithmetic } from "./arithmetic.js";
+import { nativeCast } from "./cast.js";
+import { castSql, literalSql, textSql } from "./literal.js";
+import type { Native } from "./native.js";
+import { orderable } from "./order.js";
+import type { RowTranslator } from "./translator.js";
+
+type Node<Kind = Operation["kind"]> = Resolved & { kind: Kind };
+
+const TEXT_TESTS = { startsWith: "starts_with", endsWith: "ends_with", contains: "contains" };
+
+export const mayFail = (expression: Resolved) =>
+  someNode(expression, (node) => {
+    if (node.kind === "cast") return !node.orNull && !isWidening(node.args[0].type, node.type);
+    return ["arithmetic", "negate", "item", "call"].includes(node.kind);
+  });
+
+/** DuckDB would work out every term for every row. In Spark, `n <> 0 AND 1 / n > 2` never divides by zero. */
+function logic(terms: readonly Resolved[], operator: "AND" | "OR", to: RowTranslator): string {
+  const decisive = operator === "AND" ? "FALSE" : "TRUE";
+  if (!terms.slice(1).some(mayFail)) return `(${terms.map((term) => to.sql(term)).join(` ${operator} `)})`;
+  // Halving keeps a long chain shallow.
+  const middle = terms.length >> 1;
+  const [first, rest] = [terms.slice(0, middle), terms.slice(middle)].map((half) => logic(half, operator, to));
+  return to.once(
+    first,
+    (known) => `CASE WHEN ${known} IS ${decisive} THEN ${decisive} ELSE ${known} ${operator} ${rest} END`,
+  );
+}
+
+const termsOf = (node: Resolved, kind: string): Resolved[] =>
+  node.kind === kind ? node.args.flatMap((arg) => termsOf(arg, kind)) : [node];
+
+/** The condition of a filter or a join. What DuckDB can join on or push down is left in plain sight. */
+export function conditionSql(condition: Resolved, to: RowTranslator): string {
+  const varies = (side: Resolved) => someNode(side, ({ kind }) => kind === "reference" || kind === "variable");
+  const joins = (term: Resolved) => term.kind === "compare" && term.operator.includes("=") && term.args.every(varies);
+  const terms = conjuncts(condition);
+  const isGuarded = (term: Resolved) => terms.length > 1 && mayFail(term) && !(to.mayJoin && joins(term));
+  const plain = terms.filter((term) => !isGuarded(term)).map((term) => to.sql(term));
+  const guarded = terms.filter(isGuarded).map((term) => to.sql(term));
+  if (guarded.length === 0) return plain.join(" AND ");
+  const tests = [...plain, ...guarded].map((term) => `WHEN ${term} IS NOT TRUE THEN FALSE`);
+  return [...plain, `CASE ${tests.join(" ")} ELSE TRUE END`].join(" AND ");
+}
+
+function compare({ operator, args }: Node<"compare">, to: RowTranslator): string {
+  if (operator === "<=>") return `(${to.sql(args[0])} IS NOT DISTINCT FROM ${to.sql(args[1])})`;
+  const [left, right] = args.map((arg) => (operator === "=" ? to.sql(arg) : orderable(to.sql(arg), arg.type, to)));
+  return `(${left} ${operator} ${right})`;
+}
+
+function isIn(node: Node, to: RowTranslator): string {
+  const [operand, ...list] = node.args;
+  if (list.length === 0) return "FALSE";
+  if (!isNested(operand.type) && !list.some(mayFail)) {
+    return `(${to.sql(operand)} IN (${list.map((item) => to.sql(item)).join(", ")}))`;
+  }
+  const equals = (item: Resolved): Resolved => ({ ...node, kind: "compare", operator: "=", args: [operand, item] });
+  return logic(list.map(equals), "OR", to);
+}
+
+/** Core gets the patterns that may be faulty, and those that ignore case. */
+function nativeLike({ args: [, pattern], escape: mark, ignoreCase }: Node<"like">): Native | undefined {
+  if (ignoreCase) return undefined;
+  const sql = (text: string, source: string) => `${text} LIKE ${source}`;
+  if (pattern.kind === "literal" && !String(pattern.value).includes(mark)) return { sql };
+  return { sql, unless: (_, source) => `contains(${source}, ${textSql(mark)})` };
+}
+
+function nativeOperation(node: Node, to: RowTranslator): Native | undefined {
+  const [{ type: operand }] = node.args;
+  switch (node.kind) {
+    case "arithmetic":
+      return nativeArithmetic(node, to.zone);
+    case "cast":
+      return sameType(operand, node.type) ? { sql: (value) => value } : nativeCast(operand, node.type, to.zone);
+    case "like":
+      return nativeLike(node);
+    case "negate": {
+      const sql = (value: string) => `-${value}`;
+      if (isFloating(operand) || operand.kind === "decimal") return { sql };
+      return { sql, unless: (value) => `${value} IN (-128, -32768, -2147483648, -9223372036854775808)` };
+    }
+    case "item":
+      if (operand.kind === "map") return { sql: (map, key) => `map_extract_value(${map}, ${key})` };
+      return {
+        sql: (list, index) => `list_extract(${list}, CAST(${index} AS BIGINT) + 1)`,
+        unless: (list, index) => `${index} < 0 OR ${index} >= len(${list})`,
+      };
+    default:
+      return { sql: (text, part) => `${TEXT_TESTS[node.kind as keyof typeof TEXT_TESTS]}(${text}, ${part})` };
+  }
+}
+
+function nativeOrCore(node: Node, to: RowTranslator): string {
+  const operands = node.args.map((arg) => to.sql(arg));
+  const native = nativeOperation(node, to);
+  if (!native) return to.costly(to.evaluatedByCore(node, operands));
+  const { sql, unless } = native;
+  if (!unless) return castSql(sql(...operands), node.type);
+  const bind = (names: string[]): string =>
+    names.length < operands.length
+      ? to.once(operands[names.length], (name) => bind([...names, name]))
+      : `CASE WHEN ${unless(...names)} THEN ${to.evaluatedByCore(node, names)} ELSE ${castSql(sql(...names), node.type)} END`;
+  return `(${bind([])})`;
+}
+
+export function operationSql(node: Node, to: RowTranslator): string {
+  switch (node.kind) {
+    case "literal":
+      return literalSql(node.type, node.value);
+    case "and":
+    case "or":
+      return `(${logic(termsOf(node, node.kind), node.kind === "and" ? "AND" : "OR", to)})`;
+    case "not":
+      return `(NOT ${to.sql(node.args[0])})`;
+    case "isNull":
+      return `(${to.sql(node.args[0])} IS NULL)`;
+    case "compare":
+      return compare(node, to);
+    case "in":
+      return `(${isIn(node, to)})`;
+    default:
+      return nativeOrCore(node, to);
+  }
+}

@@ -1,0 +1,186 @@
+import type { StoredValue } from "@headwater/core";
+import {
+  buildColumn,
+  type ColumnBatch,
+  type ColumnData,
+  type Context,
+  type DataType,
+  readColumn,
+} from "@headwater/core";
+import {
+  type Call,
+  evaluate,
+  type Resolved,
+  type ResolvedPlan,
+  reference,
+  type Variable,
+} from "@headwater/core/internal";
+import type { TimeZone } from "@headwater/kernels";
+import { failureSql, untranslatable } from "../errors.js";
+import type { RowFunction, SqlFunction, Translator } from "../functions/definition.js";
+import { FUNCTIONS } from "../functions/table.js";
+import { duckType } from "../types.js";
+import { castSql, fieldSql, literalSql, structSql } from "./literal.js";
+import { operationSql } from "./operators.js";
+
+/** JavaScript that DuckDB calls with a vector of each operand. */
+export interface HostCall {
+  readonly operands: readonly DataType[];
+  readonly result: DataType;
+  /** DuckDB must call it for each row, even with constant operands. */
+  readonly volatile: boolean;
+  run(operands: ColumnBatch): ColumnData;
+}
+
+/** What the translations of one statement's expressions share. */
+export interface Statement {
+  readonly zone: TimeZone;
+  readonly conf: Context["conf"];
+  /** The text for each variable, by its id. */
+  readonly variables: Map<number, string>;
+  /** A name that nothing else in the statement has. */
+  newName(): string;
+  hostSql(call: HostCall, operands: readonly string[]): string;
+  querySql(plan: ResolvedPlan): string;
+}
+
+/** Writing a short expression twice is faster than the lambda that would name it. */
+const MAX_REPEATED_LENGTH = 400;
+const DUCKDB_RANDOM = /\b(?:random|uuid\w*)\(\)/;
+
+export function entryOf<Kind extends SqlFunction["kind"]>(call: Call, ...kinds: Kind[]) {
+  const entry = FUNCTIONS.get(call.name);
+  if (!entry || !kinds.includes(entry.kind as Kind)) throw untranslatable(`the function ${call.name} in this place`);
+  return entry as SqlFunction & { kind: Kind };
+}
+
+/** Translates expressions over one row. Members are arrow functions where an entry may take them apart. */
+export class RowTranslator implements Translator {
+  readonly zone: TimeZone;
+  readonly conf: Context["conf"];
+  /** Whether an equality in a condition may be the key of a join. */
+  mayJoin = false;
+  readonly #statement: Statement;
+  readonly #columns: readonly string[];
+  readonly #placeSubquery: (sql: string) => string;
+  readonly #costly: string[] = [];
+  #volatile = false;
+
+  constructor(statement: Statement, columns: readonly string[], placeSubquery = (sql: string) => sql) {
+    this.zone = statement.zone;
+    this.conf = statement.conf;
+    this.#statement = statement;
+    this.#columns = columns;
+    this.#placeSubquery = placeSubquery;
+  }
+
+  readonly literal = literalSql;
+  readonly type = duckType;
+  readonly field = fieldSql;
+  readonly fail = failureSql;
+  readonly struct = (type: DataType, fields: readonly string[]) => castSql(structSql(fields), type);
+
+  readonly sql = (node: Resolved): string => {
+    switch (node.kind) {
+      case "reference":
+        return this.#columns[node.index];
+      case "variable":
+        return this.#statement.variables.get(node.id) ?? this.#unbound(node);
+      case "field": {
+        const [base] = node.args;
+        if (base.type.kind !== "array") return fieldSql(this.sql(base), node.index);
+        const item = this.#statement.newName();
+        return `list_transform(${this.sql(base)}, lambda ${item}: ${fieldSql(item, node.index)})`;
+      }
+      case "case": {
+        const parts = node.args.map(this.sql);
+        const otherwise = parts.pop() as string;
+        const branches = parts.map((part, index) => `${index % 2 ? "THEN" : "WHEN"} ${part}`);
+        return parts.length > 0 ? `(CASE ${branches.join(" ")} ELSE ${otherwise} END)` : otherwise;
+      }
+      case "lambda": {
+        const names = node.variables.map(() => this.#statement.newName());
+        return `lambda ${names.join(", ")}: ${this.apply(node, names)}`;
+      }
+      case "subquery":
+        return this.#subquery(node);
+      case "call":
+        return this.#call(node);
+      default:
+        return operationSql(node, this);
+    }
+  };
+
+  readonly apply = (lambda: Resolved, values: readonly string[]): string => {
+    if (lambda.kind !== "lambda") return this.sql(lambda);
+    this.#bind(lambda.variables, values);
+    return this.sql(lambda.args[0]);
+  };
+
+  readonly once = (value: string, body: (name: string) => string): string => {
+    const isCheap = value.length <= MAX_REPEATED_LENGTH && !this.#costly.some((part) => value.includes(part));
+    if (isCheap && !DUCKDB_RANDOM.test(value)) return `(${body(/^\w+$/.test(value) ? value : `(${value})`)})`;
+    const name = this.#statement.newName();
+    return `list_extract(list_transform([${value}], lambda ${name}: ${body(name)}), 1)`;
+  };
+
+  readonly host: Translator["host"] = (operands, result, compute) => {
+    const types = operands.map(({ type }) => type);
+    const run = ({ length, columns }: ColumnBatch) => {
+      const values = columns.map((column, index) => readColumn(types[index], column));
+      const results = new Array<StoredValue>(length);
+      for (let row = 0; row < length; row++) results[row] = compute(...(values.map((list) => list[row]) as never[]));
+      return buildColumn(result, results);
+    };
+    const texts = operands.map(({ sql, type }) => castSql(sql, type));
+    return this.costly(this.#statement.hostSql({ operands: types, result, volatile: this.#volatile, run }, texts));
+  };
+
+  /** Notes an expression that `once` must not repeat. */
+  costly(sql: string): string {
+    this.#costly.push(sql);
+    return sql;
+  }
+
+  /** Has core's evaluator apply the node's operator to these operands. */
+  evaluatedByCore(node: Resolved, operands: readonly string[]): string {
+    const types = node.args.map(({ type }) => type);
+    const args = node.args.map((arg, at) => (arg.kind === "literal" ? arg : reference({ ...arg, name: "" }, at)));
+    const run = (batch: ColumnBatch) => evaluate({ ...node, args }, batch, this.zone);
+    const texts = operands.map((sql, index) => castSql(sql, types[index]));
+    return this.#statement.hostSql({ operands: types, result: node.type, volatile: false, run }, texts);
+  }
+
+  #unbound({ name }: Variable): never {
+    throw untranslatable(`the outer reference ${name} in this place`);
+  }
+
+  #bind(variables: readonly Variable[], values: readonly string[]): void {
+    for (const [index, { id }] of variables.entries()) this.#statement.variables.set(id, `(${values[index]})`);
+  }
+
+  #subquery({ form, plan, variables, args }: Resolved & { kind: "subquery" }): string {
+    const tested = args.map(this.sql);
+    this.#bind(variables, tested.splice(args.length - variables.length));
+    const prefix = { scalar: "", exists: "EXISTS ", in: `(${tested.join(", ")}) IN ` }[form];
+    return this.#placeSubquery(`(${prefix}(${this.#statement.querySql(plan)}))`);
+  }
+
+  #call(call: Call): string {
+    const entry = entryOf(call, "scalar");
+    const operands = call.args.map(this.sql);
+    const wasVolatile = this.#volatile;
+    this.#volatile = entry.nondeterministic === true;
+    const sql = castSql(entry.sql?.(operands, call, this) ?? this.#computed(entry, call, operands), call.type);
+    this.#volatile = wasVolatile;
+    return entry.nondeterministic ? this.costly(sql) : sql;
+  }
+
+  #computed(entry: SqlFunction & { kind: "scalar" }, call: Call, operands: readonly string[]): string {
+    const compute = entry.compute?.(call, this);
+    if (!compute) throw untranslatable(`this call of ${call.name}`);
+    const unlessNull: RowFunction = (...values) => (values.includes(null as never) ? null : compute(...values));
+    const typed = operands.map((sql, index) => ({ sql, type: call.args[index].type }));
+    return this.host(typed, call.type, entry.seesNulls ? compute : unlessNull);
+  }
+}

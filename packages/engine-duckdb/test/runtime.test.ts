@@ -1,0 +1,197 @@
+import { mkdtempSync, readdirSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { type ColumnBatch, HeadwaterError, readColumn, type StoredValue, typeName } from "@headwater/core";
+import type { Resolved, ResolvedPlan } from "@headwater/core/internal";
+import fc from "fast-check";
+import { afterAll, describe, expect, test } from "vitest";
+import { Databases } from "../src/run/databases.js";
+import { Query } from "../src/run/query.js";
+import { newEngineSession } from "../src/session.js";
+import { ALL_TYPES, values } from "./arbitraries.js";
+import { batchOf, column, contextWith, inputOf, literal, project, rowsOf, sortBy, type } from "./plans.js";
+
+const [INT, STRING] = ["INT", "STRING"].map(type);
+const MIB = 2 ** 20;
+const folder = mkdtempSync(join(tmpdir(), "headwater-engine-"));
+const engine = newEngineSession();
+afterAll(async () => {
+  await engine.close();
+  rmSync(folder, { recursive: true });
+});
+
+const range = (length: number, first = 0) => Array.from({ length }, (_, index) => first + index);
+const numbers = (length: number, first = 0) =>
+  batchOf(
+    [INT],
+    range(length, first).map((value) => [value]),
+  );
+const asText = (value: Resolved): Resolved => ({
+  kind: "cast",
+  orNull: false,
+  type: STRING,
+  nullable: true,
+  args: [value],
+});
+
+/** An input that never ends, and says whether it has been closed. */
+function endless() {
+  const state = { closed: false };
+  const plan = inputOf([INT], function* () {
+    try {
+      for (let first = 0; ; first += 1000) yield numbers(1000, first);
+    } finally {
+      state.closed = true;
+    }
+  });
+  return { plan, state };
+}
+
+function crossJoin(left: ResolvedPlan, right: ResolvedPlan): ResolvedPlan {
+  return { kind: "join", how: "inner", left, right, fields: [...left.fields, ...right.fields] };
+}
+
+describe.each(ALL_TYPES.map((of) => [typeName(of), of] as const))("values of %s", (_, of) => {
+  const sample = fc.sample(values(of), { seed: 6, numRuns: 2500 });
+  const rows = sample.map((value, index): StoredValue[] => [index, value]);
+  const input = inputOf([INT, of], () => [batchOf([INT, of], rows), batchOf([INT, of], [])]);
+
+  test("come back as they went in, streamed, sorted and as literals", async () => {
+    expect(await rowsOf(engine, project(input))).toEqual(rows);
+    expect(await rowsOf(engine, sortBy(input, 0, true))).toEqual([...rows].reverse());
+    const few = sample.slice(0, 25);
+    const oneRow = inputOf([], () => [batchOf([], [[]])]);
+    expect(
+      await rowsOf(
+        engine,
+        project(
+          oneRow,
+          few.map((value) => literal(of, value)),
+        ),
+      ),
+    ).toEqual([few]);
+  });
+});
+
+test("a sort of six times the memory setting spills, and leaves nothing behind", async () => {
+  const small = newEngineSession();
+  const tempDirectory = join(folder, "spill");
+  const conf = { "headwater.engine.memoryLimit": String(32 * MIB), "headwater.engine.tempDirectory": tempDirectory };
+  const [batches, length] = [200, 2000];
+  const {
+    columns: [padding],
+  } = batchOf(
+    [STRING],
+    range(length).map((row) => [String(row).padEnd(500, "x")]),
+  );
+  const input = inputOf([INT, STRING], function* () {
+    for (let first = 0; first < batches; first++) {
+      const keys = batchOf(
+        [INT],
+        range(length).map((row) => [row * batches + first]),
+      );
+      yield { length, columns: [keys.columns[0], padding] };
+    }
+  });
+  let [next, misplaced, spilled] = [0, 0, 0];
+  for await (const { columns } of small.execute(sortBy(input, 0), contextWith(conf))) {
+    for (const key of readColumn(INT, columns[0])) if (key !== next++) misplaced++;
+    const files = spilled > 0 ? [] : readdirSync(tempDirectory, { recursive: true, encoding: "utf8" });
+    for (const file of files) spilled += statSync(join(tempDirectory, file), { throwIfNoEntry: false })?.size ?? 0;
+  }
+  expect({ next, misplaced }).toEqual({ next: batches * length, misplaced: 0 });
+  expect(spilled).toBeGreaterThan(MIB);
+  await small.close();
+  expect(readdirSync(tempDirectory)).toEqual([]);
+});
+
+test("DuckDB reads only the files that it was given, writes none and loads no extension", async () => {
+  const [given, other] = ["given.csv", "other.csv"].map((name) => join(folder, name));
+  for (const path of [given, other]) writeFileSync(path, "a\n1\n");
+  const databases = new Databases();
+  const query = await Query.open(databases, contextWith(), [given]);
+  await query.run(`FROM read_csv('${given}')`);
+  await expect(query.run(`FROM read_csv('${other}')`)).rejects.toThrow(/disabled by configuration/);
+  await expect(query.run(`COPY (SELECT 1) TO '${other}'`)).rejects.toThrow(/disabled by configuration/);
+  await expect(query.run("SET enable_external_access = true")).rejects.toThrow(/locked/);
+  const names = ["autoinstall_known_extensions", "autoload_known_extensions", "enable_external_access"];
+  const statement = await query.prepare(`SELECT ${names.map((name) => `current_setting('${name}')`).join(" OR ")}`);
+  const BOOLEAN = type("BOOLEAN");
+  const { value } = await query.batches(statement, [{ name: "on", type: BOOLEAN, nullable: true }]).next();
+  expect(readColumn(BOOLEAN, (value as ColumnBatch).columns[0])).toEqual([false]);
+  await databases.close();
+});
+
+test("row-wise steps stream in order, and a limit closes the input", async () => {
+  const { plan, state } = endless();
+  const child = project(plan, [asText(column(INT, 0))]);
+  const skipped: ResolvedPlan = { kind: "offset", rows: 1500, child, fields: child.fields };
+  const rows = await rowsOf(engine, project({ kind: "limit", rows: 2000, child: skipped, fields: child.fields }));
+  expect(rows.flat()).toEqual(range(2000, 1500).map(String));
+  expect(state.closed).toBe(true);
+});
+
+test("an input that appears twice is read once", async () => {
+  let reads = 0;
+  const input = inputOf([INT], () => [numbers(2, 10 * reads++)]);
+  const both: ResolvedPlan = { kind: "union", all: true, children: [input, project(input)], fields: input.fields };
+  expect((await rowsOf(engine, both)).flat()).toEqual([0, 1, 0, 1]);
+  expect(reads).toBe(1);
+});
+
+test("steps without columns keep their rows", async () => {
+  const input = inputOf([], () => [{ length: 3, columns: [] }]);
+  expect(await rowsOf(engine, project(crossJoin(input, input)))).toHaveLength(9);
+});
+
+test("an input's error comes through unchanged", async () => {
+  const error = new HeadwaterError("MALFORMED_RECORD_IN_PARSING", "Bad row.");
+  const input = inputOf([INT], function* () {
+    yield numbers(10);
+    throw error;
+  });
+  await expect(rowsOf(engine, sortBy(input, 0))).rejects.toBe(error);
+  await expect(rowsOf(engine, project(input))).rejects.toBe(error);
+});
+
+test("an error late in a long result is not taken for its end", async () => {
+  const input = inputOf([INT], () => [numbers(1500)]);
+  const product: Resolved = {
+    kind: "arithmetic",
+    operator: "*",
+    type: INT,
+    nullable: true,
+    args: [column(INT, 0), literal(INT, 1000)],
+  };
+  const long = inputOf([INT], function* () {
+    for (let batch = 0; batch < 4000; batch++) yield first;
+    yield numbers(1, 2 ** 30);
+  });
+  const first = numbers(2000);
+  const plan = project({ kind: "union", all: true, children: [long, input, input], fields: input.fields }, [product]);
+  const drain = async () => {
+    for await (const _ of engine.execute(plan, contextWith()));
+  };
+  await expect(drain()).rejects.toMatchObject({ code: "ARITHMETIC_OVERFLOW" });
+});
+
+describe("a query that would run for hours", () => {
+  const input = inputOf([INT], () => [numbers(10_000)]);
+  const huge = crossJoin(crossJoin(input, input), input);
+  const viaJavaScript = project(huge, [{ ...asText(column(INT, 0)), type: type("TIMESTAMP") }]);
+
+  test("ends when it is cancelled", async () => {
+    const all: ResolvedPlan = { kind: "deduplicate", child: huge, keys: [0], fields: huge.fields };
+    const running = rowsOf(engine, all, contextWith({}, AbortSignal.timeout(100)));
+    await expect(running).rejects.toMatchObject({ code: "OPERATION_CANCELED" });
+  });
+
+  test("ends when its consumer leaves, or its session closes", async () => {
+    const own = newEngineSession();
+    for await (const batch of own.execute(viaJavaScript, contextWith())) if (batch.length > 0) break;
+    const batches = own.execute(viaJavaScript, contextWith())[Symbol.asyncIterator]();
+    expect((await batches.next()).done).toBe(false);
+    await own.close();
+    await expect(batches.next()).rejects.toMatchObject({ code: "OPERATION_CANCELED" });
+  });
+});
