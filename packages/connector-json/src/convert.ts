@@ -1,17 +1,19 @@
 // From parsed values to those of a schema, as Spark converts them. This is the reference for the kernel.
 import type { Context, DataType, StoredValue, StructField } from "@headwater/core";
 import { textConverterOf, zoneOf } from "@headwater/files";
+import type { JsonValue } from "@headwater/kernels";
 import {
-  formatDouble,
+  decodeBase64,
+  NAMED_NUMBERS,
   parseDouble,
   parseExactDecimal,
   parseFloat32,
   rescaleDecimal,
+  rewriteJson,
   type TimeZone,
 } from "@headwater/kernels";
 import { byteWrapped } from "./errors.js";
 import type { ReadOptions } from "./options.js";
-import type { JsonValue } from "./parse.js";
 
 /** Gives undefined for a value that is not of the type. A struct keeps its other fields, and notes a mismatch. */
 export type Converter = (value: JsonValue) => StoredValue | undefined;
@@ -23,52 +25,12 @@ interface Mismatch {
 }
 
 const INTEGER_BITS = { tinyint: 8, smallint: 16, int: 32, bigint: 64 };
-const NAMED_NUMBERS = new Map([
-  ["NaN", Number.NaN],
-  ["Infinity", Infinity],
-  ["+Infinity", Infinity],
-  ["+INF", Infinity],
-  ["-Infinity", -Infinity],
-  ["-INF", -Infinity],
-]);
 /** The first day of the Gregorian calendar. Before it, Spark counts days in the Julian one. */
 const FIRST_GREGORIAN_DAY = -141_427;
 
 export function integerOf(text: string, bits: number): bigint | undefined {
   const value = BigInt(text);
   return BigInt.asIntN(bits, value) === value ? value : undefined;
-}
-
-/** White space may lie between groups of four letters, and each group may be padded. */
-function decodeBase64(text: string): Uint8Array | undefined {
-  // biome-ignore lint/suspicious/noControlCharactersInRegex: Jackson takes them all for white space.
-  const runs = text.split(/[\x00-\x20]+|(?<==)(?!=)/);
-  const isValid = runs.every((run) => run.length % 4 === 0 && /^[A-Za-z\d+/]*={0,2}$/.test(run));
-  return isValid ? Buffer.concat(runs.map((run) => Buffer.from(run, "base64"))) : undefined;
-}
-
-function quoted(text: string): string {
-  return JSON.stringify(text).replace(/\\u00..|\\./g, (mark) => mark.slice(0, 2) + mark.slice(2).toUpperCase());
-}
-
-/** A value as Jackson writes it again, for when Spark cannot get at its bytes. */
-function rewritten(value: JsonValue): string {
-  switch (value.kind) {
-    case "array":
-      return `[${value.items.map(rewritten).join(",")}]`;
-    case "object":
-      return `{${value.items.map((item, index) => `${quoted(value.keys[index])}:${rewritten(item)}`).join(",")}}`;
-    case "string":
-      return quoted(value.text);
-    case "integer":
-      return String(BigInt(value.text));
-    case "float": {
-      const number = Number(value.text);
-      return Number.isFinite(number) ? formatDouble(number) : `"${number}"`;
-    }
-    default:
-      return value.text;
-  }
 }
 
 export class Converters {
@@ -80,7 +42,7 @@ export class Converters {
   #hasWarned = false;
 
   /** `rawText` gives a value as the file has it, for a STRING column. Without it, values are written anew. */
-  constructor(options: ReadOptions, context: Pick<Context, "warn" | "conf">, rawText = rewritten) {
+  constructor(options: ReadOptions, context: Pick<Context, "warn" | "conf">, rawText = rewriteJson) {
     this.#options = options;
     this.#context = context;
     this.#zone = zoneOf(options, context.conf);

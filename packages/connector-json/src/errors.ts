@@ -1,15 +1,4 @@
 import { type ErrorPlace, HeadwaterError, type Warning } from "@headwater/core";
-import { excerpt } from "@headwater/files";
-
-/** Why a record is not JSON. */
-export const badSyntax = {
-  unexpected: (found: string, wanted: string) =>
-    found === "" ? `The record ends where JSON needs ${wanted}.` : `JSON needs ${wanted} at ${excerpt(found)}.`,
-  beyond: (option: string) => `The record exceeds ${option}.`,
-  control: "A string holds a control character, which needs allowUnquotedControlChars.",
-  escape: "A string holds an unknown escape, which needs allowBackslashEscapingAnyCharacter.",
-  zeros: "A number begins with a zero, which needs allowNumericLeadingZeros.",
-};
 
 export const NOT_AN_OBJECT = "A record must be an object, or an array of objects.";
 

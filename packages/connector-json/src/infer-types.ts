@@ -1,10 +1,10 @@
 import type { Context, DataType, StoredValue } from "@headwater/core";
 import { decimalParser, strictTimeParser, zoneOf } from "@headwater/files";
+import type { JsonValue } from "@headwater/kernels";
 import { parseExactDecimal } from "@headwater/kernels";
 import { integerOf } from "./convert.js";
 import { namesFolded } from "./errors.js";
 import type { ReadOptions } from "./options.js";
-import type { JsonValue } from "./parse.js";
 
 /** A type that is still being found. Its structs grow in place, so that a new key costs little however many there are. */
 export type Shape =

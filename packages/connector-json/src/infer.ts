@@ -7,12 +7,12 @@ import {
   rowSampler,
   zoneOf,
 } from "@headwater/files";
+import { SyntaxFault } from "@headwater/kernels";
 import { checkEncoding } from "./encoding.js";
 import { cannotInfer, NOT_AN_OBJECT } from "./errors.js";
 import { finalType, type Shape, STRING, type StructShape, shapeOfType, TypeRules, typeOf } from "./infer-types.js";
 import { borrowKernel, placeNodes, type ReadKernel, suitsKernel } from "./nodes.js";
 import type { ReadOptions } from "./options.js";
-import { SyntaxFault } from "./parse.js";
 import { type Failure, type OddRecord, type RecordSink, Records } from "./records.js";
 
 /** The kernel is told of a changed type once the reference has read a byte for every so many that its nodes take. */

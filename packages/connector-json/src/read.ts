@@ -21,13 +21,13 @@ import {
   notOfType,
   zoneOf,
 } from "@headwater/files";
+import { JsonParser, type JsonValue, SyntaxFault } from "@headwater/kernels";
 import { ColumnBuffers } from "./columns.js";
 import { type Converter, Converters } from "./convert.js";
 import { checkEncoding } from "./encoding.js";
 import { badMapKey, NOT_AN_OBJECT } from "./errors.js";
 import { borrowKernel, memoryOf, placeNodes, type ReadKernel, suitsKernel } from "./nodes.js";
 import type { ReadOptions } from "./options.js";
-import { JsonParser, type JsonValue, SyntaxFault } from "./parse.js";
 import { type Failure, type OddRecord, type RecordSink, Records, type ScanSettings } from "./records.js";
 
 /** Short records in a wide schema take far more room as rows than as text. */

@@ -1,11 +1,11 @@
 // Finds the records of a split, and offers each to the kernel first and to the reference after.
 import type { HeadwaterError, TaskContext, Warning } from "@headwater/core";
 import { type FileSplit, LineChunks } from "@headwater/files";
+import { CLOSE_ARRAY, END, JsonParser, type JsonValue, OPEN_ARRAY, SyntaxFault } from "@headwater/kernels";
 import { encodingOf } from "./encoding.js";
 import { arrayAbandoned, spansLines, textAfterValue } from "./errors.js";
 import { memoryOf, type ReadKernel } from "./nodes.js";
 import type { ReadOptions } from "./options.js";
-import { CLOSE_ARRAY, END, JsonParser, type JsonValue, OPEN_ARRAY, SyntaxFault } from "./parse.js";
 
 /** What follows a record, as numbered in assembly/read.kernel.ts. */
 const FRAMING = { lines: 0, whole: 1, elements: 2 } as const;

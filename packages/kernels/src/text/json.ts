@@ -1,6 +1,27 @@
-// JSON as Jackson reads it with Spark's options, from valid UTF-8 to a tree. This is the reference for the kernel.
-import { badSyntax } from "./errors.js";
-import type { ReadOptions } from "./options.js";
+// JSON as Jackson reads it with Spark's options, from valid UTF-8 to a tree. The JSON kernel is held to it.
+
+export interface JsonSyntax {
+  readonly allowComments?: boolean;
+  readonly allowUnquotedFieldNames?: boolean;
+  readonly allowSingleQuotes: boolean;
+  readonly allowNumericLeadingZeros?: boolean;
+  readonly allowNonNumericNumbers?: boolean;
+  readonly allowBackslashEscapingAnyCharacter?: boolean;
+  readonly allowUnquotedControlChars?: boolean;
+  readonly maxNestingDepth: number;
+  readonly maxNumLen: number;
+  readonly maxStringLen?: number;
+}
+
+/** Why a record is not JSON. */
+const badSyntax = {
+  unexpected: (found: string, wanted: string) =>
+    found === "" ? `The record ends where JSON needs ${wanted}.` : `JSON needs ${wanted} at ${JSON.stringify(found)}.`,
+  beyond: (option: string) => `The record exceeds ${option}.`,
+  control: "A string holds a control character, which needs allowUnquotedControlChars.",
+  escape: "A string holds an unknown escape, which needs allowBackslashEscapingAnyCharacter.",
+  zeros: "A number begins with a zero, which needs allowNumericLeadingZeros.",
+};
 
 /** A value, and where it lies in the bytes. A number keeps its text, and so every digit. */
 export type JsonValue = { readonly start: number; readonly end: number } & (
@@ -54,9 +75,9 @@ export class JsonParser {
   at: number;
   readonly #bytes: Buffer;
   readonly #end: number;
-  readonly #options: ReadOptions;
+  readonly #options: JsonSyntax;
 
-  constructor(bytes: Buffer, start: number, end: number, options: ReadOptions) {
+  constructor(bytes: Buffer, start: number, end: number, options: JsonSyntax) {
     this.#bytes = bytes;
     this.at = start;
     this.#end = end;
