@@ -13,6 +13,7 @@ const CONDITIONS: readonly (readonly [RegExp, string, string])[] = [
   [/^Invalid Input Error: Map keys must be unique/, "DUPLICATED_MAP_KEY", "Remove the duplicates first."],
   [/^Invalid Input Error: Map keys can ?not be NULL/, "NULL_MAP_KEY", "Filter out the null keys first."],
   [/^Conversion Error: Could not convert string/, "CAST_INVALID_INPUT", "Use TRY_CAST to get NULL instead."],
+  [/^Out of Range Error: Overflow in SUM/, "ARITHMETIC_OVERFLOW", "Use try_sum or try_avg to get null instead."],
   [/^(?:Out of Range|Conversion) Error: .*DECIMAL/i, "NUMERIC_VALUE_OUT_OF_RANGE", WIDEN],
   [/^Out of Range Error: Overflow in \w+ of INT(?:8|16)\b/, "BINARY_ARITHMETIC_OVERFLOW", WIDEN],
   [/^Conversion Error: .*(?:date|timestamp)/i, "DATETIME_OVERFLOW", "Filter out the dates that are this far off."],

@@ -1,11 +1,12 @@
 import { aggregateFunctions } from "./aggregates/index.js";
 import { collectionFunctions } from "./collections/index.js";
 import type { SqlFunction } from "./definition.js";
+import { jsonFunctions } from "./json/index.js";
 import { scalarFunctions } from "./scalars/index.js";
 
 /** Every function that a query can call, by each of its names. */
 export const FUNCTIONS: ReadonlyMap<string, SqlFunction> = new Map(
-  [...scalarFunctions, ...collectionFunctions, ...aggregateFunctions].flatMap((entry) =>
+  [...scalarFunctions, ...collectionFunctions, ...aggregateFunctions, ...jsonFunctions].flatMap((entry) =>
     entry.names.map((name) => [name, entry] as const),
   ),
 );

@@ -1,7 +1,8 @@
 // Aggregates that pick one of the values, or gather them all.
-import { type DataType, HeadwaterError } from "@headwater/core";
+import { HeadwaterError } from "@headwater/core";
 import { type CallSite, isNested, type Resolved } from "@headwater/core/internal";
-import { arrayOf, checkOrderable, orderKey, typeOfFirst } from "../collections/lists.js";
+import { orderable, orderSql } from "../../translate/order.js";
+import { arrayOf, checkOrderable, typeOfFirst } from "../collections/lists.js";
 import type { AggregateTranslator, SqlFunction } from "../definition.js";
 import { BOOLEAN, constantOf, requireConstant, STRING } from "../signature.js";
 import { type AggregateEntry, aggregate, duckAggregate } from "./entry.js";
@@ -9,11 +10,6 @@ import { type AggregateEntry, aggregate, duckAggregate } from "./entry.js";
 function withOrderedLast(args: Resolved[], site: CallSite): Resolved[] {
   checkOrderable(site, args[args.length - 1].type);
   return args;
-}
-
-/** A null stays one, so that aggregates skip it. */
-function rankOf(to: AggregateTranslator, value: string, type: DataType): string {
-  return isNested(type) ? `CASE WHEN ${value} IS NOT NULL THEN ${orderKey(to, value, type)} END` : value;
 }
 
 const extremes = [
@@ -28,7 +24,7 @@ const extremes = [
     prepare: withOrderedLast,
     gives: typeOfFirst,
     sql: ([value], { type }, to) =>
-      isNested(type) ? to.over(`arg_${name}`, [value, rankOf(to, value, type)]) : to.over(name, [value]),
+      isNested(type) ? to.over(`arg_${name}`, [value, orderable(value, type, to)]) : to.over(name, [value]),
   }),
   aggregate({
     names: [`${name}_by`],
@@ -37,7 +33,7 @@ const extremes = [
     takes: ["any", "any"],
     prepare: withOrderedLast,
     gives: typeOfFirst,
-    sql: ([value, key], { args }, to) => to.over(`arg_${name}_null`, [value, rankOf(to, key, args[1].type)]),
+    sql: ([value, key], { args }, to) => to.over(`arg_${name}_null`, [value, orderable(key, args[1].type, to)]),
   }),
 ]);
 
@@ -121,11 +117,7 @@ export const pickFunctions: readonly SqlFunction[] = [
     columnName: ([text, separator = "NULL"], { clauses }) =>
       `listagg(${clauses.distinct ? "DISTINCT " : ""}${text}, ${separator})`,
     sql([text], { args }, to) {
-      const order = (to.clauses.withinGroup ?? []).map(
-        ({ value, descending, nullsFirst }) =>
-          `${rankOf(to, to.sql(value), value.type)} ${descending ? "DESC" : "ASC"} NULLS ${nullsFirst ? "FIRST" : "LAST"}`,
-      );
-      const inside = order.length > 0 ? `ORDER BY ${order.join(", ")}` : undefined;
+      const inside = orderSql(to.clauses.withinGroup ?? [], to);
       return to.over("string_agg", [text, to.literal(STRING, constantOf(args[1]) ?? "")], { inside });
     },
   }),

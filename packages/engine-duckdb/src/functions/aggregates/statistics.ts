@@ -17,6 +17,8 @@ const alike = (
     [ofOne, ["var_pop"], "The variance of a population."],
     [ofTwo, ["covar_samp"], "The covariance of a sample."],
     [ofTwo, ["covar_pop"], "The covariance of a population."],
+    [ofTwo, ["regr_avgx"], "The mean of x, over the pairs without a null."],
+    [ofTwo, ["regr_avgy"], "The mean of y, over the pairs without a null."],
     [{ ...ofTwo, gives: BIGINT }, ["regr_count"], "The number of pairs without a null."],
   ] as const
 ).map(([signature, names, about]) => aggregate({ ...signature, names, about, sql: duckAggregate(names[0]) }));
@@ -30,6 +32,32 @@ const line = ["slope", "intercept"].map((part) =>
     names: [`regr_${part}`],
     about: `The ${part} of the line of least squares.`,
     sql: ([y, x], _, to) => `CASE WHEN NOT ${isConstant(to, y, x)} THEN ${to.over(`regr_${part}`, [y, x])} END`,
+  }),
+);
+
+function standardMoment(values: readonly number[], order: number): number | null {
+  const meanOf = (term: (value: number) => number) =>
+    values.reduce((sum, value) => sum + term(value), 0) / values.length;
+  if (values.every((value) => value - values[0] === 0)) return null;
+  const mean = meanOf((value) => value);
+  return meanOf((value) => (value - mean) ** order) / meanOf((value) => (value - mean) ** 2) ** (order / 2);
+}
+
+/** DuckDB's own work from sums of powers, which lose every digit when the mean is far from zero. */
+const shapes = (
+  [
+    ["skewness", "skewness", 3, 0],
+    ["kurtosis", "excess kurtosis", 4, 3],
+  ] as const
+).map(([name, noun, order, normal]) =>
+  aggregate({
+    ...ofOne,
+    names: [name],
+    about: `The ${noun} of a population. It holds a group's values in memory.`,
+    sql([value], _, to) {
+      const list = { sql: to.over("list", [value], { where: `${value} IS NOT NULL` }), type: arrayOf(DOUBLE) };
+      return `(${to.host([list], DOUBLE, (values: number[] | null) => standardMoment(values ?? [], order))} - ${normal})`;
+    },
   }),
 );
 
@@ -70,6 +98,7 @@ function withinGroup(name: string, duckName: string, about: string): SqlFunction
 export const statisticFunctions: readonly SqlFunction[] = [
   ...alike,
   ...line,
+  ...shapes,
   aggregate({
     ...ofTwo,
     names: ["corr"],

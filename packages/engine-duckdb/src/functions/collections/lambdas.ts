@@ -1,6 +1,7 @@
 // Functions that take a lambda.
 import type { DataType } from "@headwater/core";
 import { type CallSite, type Resolved, sameType, typeSql } from "@headwater/core/internal";
+import { orderable } from "../../translate/order.js";
 import type { SqlFunction, Translator } from "../definition.js";
 import { BOOLEAN, INT, STRING, scalar, widestType } from "../signature.js";
 import {
@@ -13,7 +14,6 @@ import {
   lambdaOf,
   mapped,
   named,
-  orderKey,
   sortedBy,
   strictly,
   typeOfFirst,
@@ -143,7 +143,7 @@ export const lambdaFunctions: readonly SqlFunction[] = [
     columnName: ([array, order = NATURAL_ORDER.replaceAll("_", VARIABLE)]) => `array_sort(${array}, ${order})`,
     sql([given], call, to) {
       const [, order] = call.args;
-      if (!order) return sortedBy(given, (item) => `{n: ${item} IS NULL, k: ${orderKey(to, item, elementOf(call))}}`);
+      if (!order) return sortedBy(given, (item) => `{n: ${item} IS NULL, k: ${orderable(item, elementOf(call), to)}}`);
       const message = to.literal(STRING, "The lambda of array_sort gave null. Make it give a number for every pair.");
       const compared = (left: string, right: string) =>
         `coalesce(${to.apply(order, [left, right])}, ${to.fail("COMPARATOR_RETURNS_NULL", message)})`;

@@ -1,6 +1,7 @@
 // The DuckDB expressions and the types that functions over arrays share.
 import type { DataType } from "@headwater/core";
 import { type CallSite, isNested, isOrderable, type Resolved, type TypeOf, typeSql } from "@headwater/core/internal";
+import { orderable } from "../../translate/order.js";
 import type { Translator } from "../definition.js";
 
 export const arrayOf = (element: DataType, containsNull = true): DataType => ({ kind: "array", element, containsNull });
@@ -19,7 +20,7 @@ let variables = 0;
 
 /** Each variable gets a name of its own, since a body may hold the lambdas of other calls. */
 export function lambdaOf(body: Body): string {
-  const [item, position] = [`item${variables++}`, `item${variables++}`];
+  const [item, position] = [`element${variables++}`, `element${variables++}`];
   return `lambda ${body.length > 1 ? `${item}, ${position}` : item}: ${body(item, position)}`;
 }
 
@@ -33,9 +34,8 @@ export const firstOfEach = (list: string) => filtered(list, (item, at) => `list_
 
 /** Names several values, so that each is written and worked out once. */
 export function named(to: Translator, values: readonly string[], body: (...names: string[]) => string): string {
-  if (values.every((value) => /^[\w".]+$/.test(value))) return body(...values);
-  const packed = `{${values.map((value, index) => `v${index}: ${value}`).join(", ")}}`;
-  return to.once(packed, (all) => body(...values.map((_, index) => `struct_extract(${all}, 'v${index}')`)));
+  const [first, ...rest] = values;
+  return first === undefined ? body() : to.once(first, (name) => named(to, rest, (...names) => body(name, ...names)));
 }
 
 /** A translation that uses its operands freely, and gives null if any of them is null. */
@@ -44,15 +44,6 @@ export function strictly(to: Translator, values: readonly string[], body: (...na
     const present = names.map((name) => `${name} IS NOT NULL`).join(" AND ");
     return `CASE WHEN ${present} THEN ${body(...names)} END`;
   });
-}
-
-/** A value that DuckDB orders as Spark orders this one, with nulls first at every depth. */
-export function orderKey(to: Translator, value: string, type: DataType): string {
-  const parts =
-    type.kind === "struct"
-      ? type.fields.map((field, index) => orderKey(to, to.field(value, index), field.type))
-      : [type.kind === "array" ? mapped(value, (item) => orderKey(to, item, type.element)) : value];
-  return `{${[`${value} IS NOT NULL`, ...parts].map((part, index) => `k${index}: ${part}`).join(", ")}}`;
 }
 
 /** Sorts by a key, and keeps equal items in their order. */
@@ -64,5 +55,5 @@ export function sortedBy(list: string, key: (item: string) => string): string {
 /** Ascending, with nulls first. */
 export function sorted(to: Translator, list: string, element: DataType): string {
   if (!isNested(element)) return `list_sort(${list}, 'ASC', 'NULLS FIRST')`;
-  return sortedBy(list, (item) => orderKey(to, item, element));
+  return sortedBy(list, (item) => `{n: ${item} IS NOT NULL, k: ${orderable(item, element, to)}}`);
 }

@@ -1,0 +1,65 @@
+// Values to JSON text, for `to_json`.
+import type { DataType, StoredValue } from "@headwater/core";
+import { isFloating, isIntegral, valueText } from "@headwater/core/internal";
+import { formatBigDecimal, quoteJson, type TimeZone } from "@headwater/kernels";
+import { type JsonOptions, TIME_OPTIONS } from "./options.js";
+
+type Writer = (value: never) => string;
+
+export const WRITE_OPTIONS = ["ignoreNullFields", ...TIME_OPTIONS];
+
+export function jsonWriter(root: DataType, options: JsonOptions, sessionZone: TimeZone, omitsByDefault: boolean) {
+  const zone = options.zone(sessionZone);
+  const omitsNulls = options.flag("ignoreNullFields", omitsByDefault);
+  const patternOf = (key: string, fallback: string) => options.pattern(options.text(key) ?? fallback, "format");
+
+  /** The text of a type that JSON holds in a string. */
+  function textWriter(type: DataType): Writer {
+    switch (type.kind) {
+      case "binary":
+        return (bytes: Uint8Array) => Buffer.from(bytes).toString("base64");
+      case "date":
+        return patternOf("dateFormat", "yyyy-MM-dd").formatDate;
+      case "timestamp": {
+        const pattern = patternOf("timestampFormat", "yyyy-MM-dd'T'HH:mm:ss[.SSS][XXX]");
+        return (micros: bigint) => pattern.formatTimestamp(micros, zone);
+      }
+      case "timestamp_ntz":
+        return patternOf("timestampNTZFormat", "yyyy-MM-dd'T'HH:mm:ss[.SSS]").formatTimestampNtz;
+      default:
+        return (value) => valueText(type, value, zone);
+    }
+  }
+
+  function presentWriter(type: DataType): Writer {
+    if (type.kind === "boolean" || isIntegral(type)) return String;
+    if (type.kind === "decimal") return (unscaled: bigint) => formatBigDecimal(unscaled, type.scale);
+    if (type.kind === "array") {
+      const write = writerOf(type.element);
+      return (items: StoredValue[]) => `[${items.map(write).join(",")}]`;
+    }
+    if (type.kind === "map") {
+      const write = writerOf(type.value);
+      const keyText = (key: StoredValue) =>
+        typeof key === "object" || isFloating(type.key) || type.key.kind === "decimal"
+          ? valueText(type.key, key, zone)
+          : String(key);
+      return (entries: StoredValue[][]) =>
+        `{${entries.map(([key, value]) => `${quoteJson(keyText(key))}:${write(value)}`).join(",")}}`;
+    }
+    if (type.kind === "struct") {
+      const fields = type.fields.map((field) => ({ key: quoteJson(field.name), write: writerOf(field.type) }));
+      return (row: StoredValue[]) =>
+        `{${fields.flatMap(({ key, write }, at) => (row[at] === null && omitsNulls ? [] : `${key}:${write(row[at])}`)).join(",")}}`;
+    }
+    const text = textWriter(type);
+    return (value) => (isFloating(type) && Number.isFinite(value) ? text(value) : quoteJson(text(value)));
+  }
+
+  function writerOf(type: DataType): (value: StoredValue) => string {
+    const write = presentWriter(type);
+    return (value) => (value === null ? "null" : write(value as never));
+  }
+
+  return writerOf(root);
+}
