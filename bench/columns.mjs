@@ -14,3 +14,7 @@ export const COLUMNS = Object.entries({
 /** What the narrow filter asks for. */
 export const NARROW = { columns: ["id", "Description"], first: 100_000, rows: 10_000 };
 export const NARROW_CONDITION = `id >= ${NARROW.first} AND id < ${NARROW.first + NARROW.rows}`;
+
+/** The query of the GROUP BY jobs. `sales` adds up to the rows of the table. */
+export const groupBy = (table) =>
+  `SELECT Country, count(*) AS sales, sum(Quantity * UnitPrice) AS revenue FROM ${table} GROUP BY Country`;

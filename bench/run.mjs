@@ -24,6 +24,8 @@ const JOBS = {
   },
   parquetToCsv: { title: "Parquet to CSV", input: "parquet", peers: ["duckdb", "polars"], bar: 1 },
   orcScan: { title: "ORC scan", input: "orc", peers: ["pyarrow"], bar: 0.7 },
+  parquetGroupBy: { title: "SQL GROUP BY over Parquet", input: "parquet", peers: ["duckdb"], bar: 2 },
+  csvGroupBy: { title: "SQL GROUP BY over CSV", input: "csv", peers: ["duckdb"], bar: 2 },
   smallCsv: { title: "A 255-row CSV, inferred", input: "csv", rows: 255, peers: ["polars", "duckdb"], bar: 0.9 },
   postgresRead: { title: "PostgreSQL to Arrow", input: "csv", rows: 1e6, table: filledTable, peers: ["pg"], bar: 0.5 },
   postgresWrite: { title: "CSV to PostgreSQL", input: "csv", rows: 1e6, table: emptyTable, peers: ["psql"], bar: 1.5 },

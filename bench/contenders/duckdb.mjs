@@ -1,5 +1,5 @@
 import { DuckDBInstance } from "@duckdb/node-api";
-import { COLUMNS, NARROW, NARROW_CONDITION } from "../columns.mjs";
+import { COLUMNS, groupBy, NARROW, NARROW_CONDITION } from "../columns.mjs";
 
 const connection = await (await DuckDBInstance.create(":memory:")).connect();
 const columns = `{${COLUMNS.map(([name, type]) => `'${name}': '${type}'`).join(", ")}}`;
@@ -26,3 +26,10 @@ export const parquetScan = (input) => drain(`FROM read_parquet('${input}')`);
 export const parquetFilter = (input) =>
   drain(`SELECT ${NARROW.columns.join(", ")} FROM read_parquet('${input}') WHERE ${NARROW_CONDITION}`);
 export const parquetToCsv = (input, output) => copy(`FROM read_parquet('${input}')`, output, "FORMAT csv");
+
+async function rowsInGroups(table) {
+  const groups = (await connection.runAndReadAll(groupBy(table))).getRowObjects();
+  return groups.reduce((rows, { sales }) => rows + Number(sales), 0);
+}
+export const parquetGroupBy = (input) => rowsInGroups(`read_parquet('${input}')`);
+export const csvGroupBy = (input) => rowsInGroups(`(${csv(input)})`);

@@ -1,5 +1,5 @@
 import { createSession } from "headwater";
-import { COLUMNS, NARROW, NARROW_CONDITION } from "../columns.mjs";
+import { COLUMNS, groupBy, NARROW, NARROW_CONDITION } from "../columns.mjs";
 
 const hw = createSession();
 const schema = COLUMNS.map((column) => column.join(" ")).join(", ");
@@ -30,6 +30,14 @@ export const parquetToCsv = async (input, output) =>
 export const orcScan = (input) => drain(hw.read.orc(input));
 export const csvToOrc = async (input, output) =>
   (await csv(input).write.orc(output, { singleFile: true, compression: "snappy" })).rows;
+
+async function rowsInGroups(frame) {
+  await frame.createOrReplaceTempView("retail");
+  const groups = await (await hw.sql(groupBy("retail"))).collect();
+  return groups.reduce((rows, { sales }) => rows + Number(sales), 0);
+}
+export const parquetGroupBy = (input) => rowsInGroups(hw.read.parquet(input));
+export const csvGroupBy = (input) => rowsInGroups(csv(input));
 
 /** `pg` uses no TLS unless it is told to, and psql does wherever it can. Each job does as its peer. */
 async function database(sslmode) {

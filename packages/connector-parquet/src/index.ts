@@ -24,6 +24,7 @@ export const parquet = defineFileFormat({
     splittable: () => true,
     prunesNestedFields: true,
     estimateBytes: async (file, request, context) => (await loadReader()).estimateBytes(file, request, context),
+    isPlain: async (file, request, context) => (await import("./read/plain.js")).isPlain(file, request, context),
     usesFilter: (filter, _request, { conf }) =>
       conf["spark.sql.parquet.filterPushdown"] !== "false" && isPrunable(filter),
     async inferSchema(request, context) {

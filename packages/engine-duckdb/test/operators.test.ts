@@ -152,3 +152,17 @@ describe("core's evaluator and the engine agree", () => {
     await fc.assert(property, { seed: SEED, numRuns: RUNS, endOnFailure: true });
   });
 });
+
+test("a constant that fails does so only for a row that reaches it", async () => {
+  const expression = guardedRemainder("or").build([column(BOOLEAN, 0), literal(INT, 1), literal(INT, 0)]);
+  const run = (guard: boolean) =>
+    rowsOf(
+      engine,
+      project(
+        inputOf([BOOLEAN], () => [batchOf([BOOLEAN], [[guard]])]),
+        [expression],
+      ),
+    );
+  expect(await run(true)).toEqual([[true]]);
+  await expect(run(false)).rejects.toMatchObject({ code: "REMAINDER_BY_ZERO" });
+});

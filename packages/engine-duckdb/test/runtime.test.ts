@@ -1,6 +1,7 @@
 import { mkdtempSync, readdirSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { setTimeout } from "node:timers/promises";
 import { type ColumnBatch, HeadwaterError, readColumn, type StoredValue, typeName } from "@headwater/core";
 import type { Resolved, ResolvedPlan } from "@headwater/core/internal";
 import fc from "fast-check";
@@ -73,16 +74,16 @@ describe.each(ALL_TYPES.map((of) => [typeName(of), of] as const))("values of %s"
   });
 });
 
-test("a sort of six times the memory setting spills, and leaves nothing behind", async () => {
+test("a sort of four times the memory setting spills, and leaves nothing behind", async () => {
   const small = newEngineSession();
   const tempDirectory = join(folder, "spill");
-  const conf = { "headwater.engine.memoryLimit": String(32 * MIB), "headwater.engine.tempDirectory": tempDirectory };
-  const [batches, length] = [200, 2000];
+  const conf = { "headwater.engine.memoryLimit": String(64 * MIB), "headwater.engine.tempDirectory": tempDirectory };
+  const [batches, length] = [250, 10_000];
   const {
     columns: [padding],
   } = batchOf(
     [STRING],
-    range(length).map((row) => [String(row).padEnd(500, "x")]),
+    range(length).map((row) => [String(row).padEnd(100, "x")]),
   );
   const input = inputOf([INT, STRING], function* () {
     for (let first = 0; first < batches; first++) {
@@ -137,6 +138,54 @@ test("an input that appears twice is read once", async () => {
   const both: ResolvedPlan = { kind: "union", all: true, children: [input, project(input)], fields: input.fields };
   expect((await rowsOf(engine, both)).flat()).toEqual([0, 1, 0, 1]);
   expect(reads).toBe(1);
+});
+
+test("sorts of slow inputs overlap, feed each other, and meet no row that is not there", async () => {
+  const large = numbers(2 ** 20 + 1);
+  async function* slowly() {
+    for (const batch of [large, numbers(2, -2), numbers(1, -3)]) yield await setTimeout(20, batch);
+  }
+  const { fields } = inputOf([INT], () => []);
+  const firstThree = (batches: () => AsyncIterable<ColumnBatch>): ResolvedPlan => {
+    const isNull: Resolved = { kind: "isNull", type: type("BOOLEAN"), nullable: false, args: [column(INT, 0)] };
+    const divisor: Resolved = {
+      kind: "case",
+      type: INT,
+      nullable: false,
+      args: [isNull, literal(INT, 0), literal(INT, 1)],
+    };
+    const rest: Resolved = {
+      kind: "arithmetic",
+      operator: "%",
+      type: INT,
+      nullable: true,
+      args: [literal(INT, 1), divisor],
+    };
+    const condition: Resolved = { ...isNull, kind: "compare", operator: "=", args: [rest, literal(INT, 0)] };
+    const child = sortBy(
+      { kind: "filter", condition, fields, child: { kind: "input", fields, input: { batches } } },
+      0,
+    );
+    return { kind: "limit", rows: 3, fields, child };
+  };
+  const nested = firstThree(() => engine.execute(firstThree(slowly), contextWith()));
+  const results = await Promise.all([firstThree(slowly), ...Array(5).fill(nested)].map((plan) => rowsOf(engine, plan)));
+  expect(results).toEqual(Array(6).fill([[-3], [-2], [-1]]));
+});
+
+test("a cancelled sort closes its input", async () => {
+  const { plan, state } = endless();
+  const running = rowsOf(engine, sortBy(plan, 0), contextWith({}, AbortSignal.timeout(500)));
+  await expect(running).rejects.toMatchObject({ code: "OPERATION_CANCELED" });
+  expect(state.closed).toBe(true);
+});
+
+test("an input that is too large to hold can be scanned twice", async () => {
+  const input = inputOf([INT], () => range(12).map((index) => numbers(100_000, index * 100_000)));
+  const both: ResolvedPlan = { kind: "union", all: true, children: [input, input], fields: input.fields };
+  const plan: ResolvedPlan = { kind: "limit", rows: 3, child: sortBy(both, 0, true), fields: input.fields };
+  const rows = await rowsOf(engine, plan, contextWith({ "headwater.engine.memoryLimit": String(32 * MIB) }));
+  expect(rows.flat()).toEqual([1_199_999, 1_199_999, 1_199_998]);
 });
 
 test("steps without columns keep their rows", async () => {

@@ -83,6 +83,8 @@ export interface FileReader<Options extends $ZodObject = $ZodObject> {
     request: DecodeRequest & { options: output<Options> },
     context: Context,
   ): Promise<number>;
+  /** Whether any reader of the format would give the same values for these columns. An engine may then use its own. */
+  isPlain?(file: InputFile, request: DecodeRequest & { options: output<Options> }, context: Context): Promise<boolean>;
   /** Throws, before any task runs, if the files cannot be read this way. */
   check?(request: DecodeRequest & { options: output<Options> }, context: Context): unknown;
   /** Yields a split's rows, in batches of about a megabyte whose buffers belong to the receiver. */

@@ -1,6 +1,6 @@
 import type { RecordBatch } from "apache-arrow";
 import type { $ZodType, output } from "zod/v4/core";
-import type { StoredValue } from "../columns/stored.js";
+import type { StoredValue, StoredValue } from "../columns/stored.js";
 import type { StructField } from "../types/data-type.js";
 import type { StructType } from "../types/struct-type.js";
 import type { Context, InferContext, Statistics, TaskContext } from "./context.js";
@@ -134,8 +134,20 @@ export interface Scan<Job = unknown, Partition = unknown> {
   readonly statistics?: Statistics;
   /** More lines for `explain()`, by label. */
   readonly explain?: Readonly<Record<string, string>>;
+  /** The files that hold the rows, if an engine with its own reader of their format would get the same from them. */
+  plainFiles?(): Promise<PlainFiles | undefined>;
   /** Called when the action ends, however it ends. */
   close?(): unknown;
+}
+
+/** Local files that hold a scan's columns under their very names and types, or its first columns. */
+export interface PlainFiles {
+  /** The format's short name. */
+  readonly format: string;
+  /** In the order of the rows. `constants` are the file's values for the columns that remain, which come last. */
+  readonly files: readonly { readonly path: string; readonly constants: readonly StoredValue[] }[];
+  /** Fails if a file has changed or vanished since it was listed. */
+  checkUnchanged(): Promise<void>;
 }
 
 export type WriteFeature = "partitionBy" | "bucketBy" | "overwritePartitions";

@@ -8,10 +8,13 @@ import { logicalType } from "../vectors/logical-type.js";
 import { readChunk } from "../vectors/read.js";
 import { NO_COLUMN, writeVector } from "../vectors/write.js";
 
-/** Batches that DuckDB can scan, any number of times, as the columns `c0`, `c1`, … */
+/** Batches that DuckDB can scan, as the columns `c0`, `c1`, … */
 export interface Feed {
   readonly types: readonly DataType[];
-  batches: readonly ColumnBatch[];
+  /** An estimate, by which DuckDB orders its joins. */
+  readonly rows: number;
+  /** A scan asks for each in turn, until there is none. None may be empty, which DuckDB would take for the end. */
+  batchAt(index: number): ColumnBatch | undefined;
 }
 
 /** The query to which a callback belongs. */
@@ -22,7 +25,8 @@ export interface Owner {
 
 interface Cursor {
   readonly id: number;
-  batch: number;
+  batch?: ColumnBatch;
+  next: number;
   row: number;
 }
 
@@ -32,8 +36,9 @@ const FAILED = "A call of JavaScript failed.";
 
 export const columnName = (index: number) => `c${index}`;
 
-function fill(chunk: DataChunk, { types, batches }: Feed, cursor: Cursor): void {
-  const batch = batches[cursor.batch];
+function fill(chunk: DataChunk, feed: Feed, cursor: Cursor): void {
+  if (cursor.row === (cursor.batch?.length ?? 0)) [cursor.batch, cursor.row] = [feed.batchAt(cursor.next++), 0];
+  const [{ batch }, { types }] = [cursor, feed];
   const count = batch ? Math.min(VECTOR_ROWS, batch.length - cursor.row) : 0;
   for (let index = 0; batch && index < types.length; index++) {
     const vector = duckdb.data_chunk_get_vector(chunk, index);
@@ -41,7 +46,6 @@ function fill(chunk: DataChunk, { types, batches }: Feed, cursor: Cursor): void 
   }
   duckdb.data_chunk_set_size(chunk, count);
   cursor.row += count;
-  if (cursor.row === batch?.length) [cursor.batch, cursor.row] = [cursor.batch + 1, 0];
 }
 
 export class Callbacks {
@@ -59,14 +63,13 @@ export class Callbacks {
     duckdb.table_function_add_parameter(scan, logicalType(NUMBER));
     duckdb.table_function_set_bind(scan, (info) => {
       const id = duckdb.get_int32(duckdb.bind_get_parameter(info, 0));
-      const { types = [], batches = [] } = this.#feeds.get(id)?.target ?? {};
+      const { types = [], rows = 0 } = this.#feeds.get(id)?.target ?? {};
       for (const [at, type] of types.entries()) duckdb.bind_add_result_column(info, columnName(at), logicalType(type));
-      const rows = batches.reduce((sum, { length }) => sum + length, 0);
       duckdb.bind_set_cardinality(info, rows, false);
       duckdb.bind_set_bind_data(info, { id });
     });
     duckdb.table_function_set_init(scan, (info) => {
-      duckdb.init_set_init_data(info, { ...duckdb.init_get_bind_data(info), batch: 0, row: 0 });
+      duckdb.init_set_init_data(info, { ...duckdb.init_get_bind_data(info), next: 0, row: 0 });
     });
     duckdb.table_function_set_function(scan, (info, chunk) => {
       const cursor = duckdb.function_get_init_data(info) as Cursor;
@@ -78,7 +81,7 @@ export class Callbacks {
     duckdb.destroy_table_function_sync(scan);
   }
 
-  /** What follows FROM. No batch may be empty, which DuckDB would take for the end. */
+  /** What follows FROM. */
   feedSql(owner: Owner, feed: Feed): string {
     this.#feeds.set(this.#nextId, { owner, target: feed });
     return `headwater_feed(${this.#nextId++})`;

@@ -31,7 +31,7 @@ interface Shared {
 }
 
 /** With less for each thread, DuckDB runs out of memory where it should spill. */
-const THREAD_BYTES = 64 * 2 ** 20;
+const THREAD_BYTES = 128 * 2 ** 20;
 const spillFolders = new Set<string>();
 
 function removeFolder(folder: string): void {

@@ -4,6 +4,8 @@ import type { EngineInput, ResolvedPlan } from "@headwater/core/internal";
 import { planSql, type Table } from "../translate/plan.js";
 import { type Databases, memoryLimitOf } from "./databases.js";
 import { inputsOf, loadInput, newFeed, subqueriesOf } from "./inputs.js";
+import { LiveInput } from "./live-input.js";
+import { parquetScans, parquetTable, pinned } from "./parquet.js";
 import { Query } from "./query.js";
 
 export { Databases } from "./databases.js";
@@ -67,17 +69,38 @@ async function* batchwise(plan: ResolvedPlan, databases: Databases, context: Con
 
 async function* whole(plan: ResolvedPlan, databases: Databases, context: Context): Batches {
   const inputs = inputsOf(plan);
-  const query = await Query.open(databases, context);
+  const scans = await parquetScans(inputs.keys());
+  const paths = [...scans.values()].flatMap(({ files }) => files.map(({ path }) => path));
+  const query = await Query.open(databases, context, paths);
+  const tables = new Map<EngineInput, Table>();
+  const surroundings = { conf: context.conf, hostSql: query.hostSql };
+  const heldBytes = (memoryLimitOf(context.conf) * HELD_SHARE) / inputs.size;
+  let live: LiveInput | undefined;
+  async function load() {
+    for (const [input, step] of inputs) {
+      const name = `input${[...inputs.keys()].indexOf(input)}`;
+      if (tables.has(input)) continue;
+      live = LiveInput.of(plan, step);
+      tables.set(input, await (live ? live.table(query) : loadInput(query, step, name, heldBytes)));
+    }
+  }
+  async function* run() {
+    const sql = planSql(plan, { ...surroundings, tableOf: (input) => tables.get(input) as Table });
+    yield* query.batches(await query.prepare(sql), plan.fields);
+  }
+  // A file that DuckDB finds fault with goes to its connector, which knows how to mend it or what to say.
+  async function* runWithoutScans() {
+    for (const input of scans.keys()) tables.delete(input);
+    await load();
+    yield* run();
+  }
   try {
-    const tables = new Map<EngineInput, Table>();
-    const heldBytes = (memoryLimitOf(context.conf) * HELD_SHARE) / inputs.size;
-    for (const [input, step] of inputs)
-      tables.set(input, await loadInput(query, step, `input${tables.size}`, heldBytes));
-    const tableOf = (input: EngineInput) => tables.get(input) as Table;
-    const statement = await query.prepare(planSql(plan, { conf: context.conf, hostSql: query.hostSql, tableOf }));
-    yield* query.batches(statement, plan.fields);
+    for (const [input, scan] of scans) tables.set(input, parquetTable(scan, surroundings));
+    await load();
+    yield* scans.size > 0 ? pinned([...scans.values()], run(), runWithoutScans, context) : run();
   } finally {
     await query.close();
+    await live?.close();
   }
 }
 

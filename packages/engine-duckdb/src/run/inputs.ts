@@ -2,7 +2,7 @@ import { batchBytes, type ColumnBatch } from "@headwater/core";
 import type { EngineInput, Resolved, ResolvedPlan } from "@headwater/core/internal";
 import type { Table } from "../translate/plan.js";
 import { heldTypes } from "../types.js";
-import { columnName, type Feed } from "./callbacks.js";
+import { columnName } from "./callbacks.js";
 import type { Query } from "./query.js";
 
 export type Input = ResolvedPlan & { kind: "input" };
@@ -52,13 +52,21 @@ export function inputsOf(plan: ResolvedPlan, found = new Map<EngineInput, Input>
   return found;
 }
 
-export function newFeed(query: Query, { fields }: ResolvedPlan): { feed: Feed; table: Table } {
-  const feed: Feed = { types: heldTypes(fields), batches: [] };
-  return { feed, table: { from: query.feedSql(feed), columns: fields.map((_, index) => columnName(index)) } };
+/** A table of whichever batches `feed` holds when it is scanned. */
+export function newFeed(query: Query, { fields }: ResolvedPlan): { feed: { batches: ColumnBatch[] }; table: Table } {
+  const feed = { batches: [] as ColumnBatch[] };
+  const from = query.feedSql({
+    types: heldTypes(fields),
+    get rows() {
+      return feed.batches.reduce((sum, { length }) => sum + length, 0);
+    },
+    batchAt: (index) => feed.batches[index],
+  });
+  return { feed, table: { from, columns: fields.map((_, index) => columnName(index)) } };
 }
 
 /**
- * Reads a whole input, since DuckDB's scans cannot wait for a promise. Up to `heldBytes` it stays in core's batches.
+ * Reads a whole input, for any number of scans. Up to `heldBytes` it stays in core's batches.
  * A larger one goes into a temporary table, which DuckDB spills.
  */
 export async function loadInput(query: Query, plan: Input, name: string, heldBytes: number): Promise<Table> {

@@ -20,6 +20,9 @@ type Node<Kind = Operation["kind"]> = Resolved & { kind: Kind };
 
 const TEXT_TESTS = { startsWith: "starts_with", endsWith: "ends_with", contains: "contains" };
 
+export const varies = (expression: Resolved) =>
+  someNode(expression, ({ kind }) => kind === "reference" || kind === "variable" || kind === "subquery");
+
 export const mayFail = (expression: Resolved) =>
   someNode(expression, (node) => {
     if (node.kind === "cast") return !node.orNull && !isWidening(node.args[0].type, node.type);
@@ -44,7 +47,6 @@ const termsOf = (node: Resolved, kind: string): Resolved[] =>
 
 /** The condition of a filter or a join. What DuckDB can join on or push down is left in plain sight. */
 export function conditionSql(condition: Resolved, to: RowTranslator): string {
-  const varies = (side: Resolved) => someNode(side, ({ kind }) => kind === "reference" || kind === "variable");
   const joins = (term: Resolved) => term.kind === "compare" && term.operator.includes("=") && term.args.every(varies);
   const terms = conjuncts(condition);
   const isGuarded = (term: Resolved) => terms.length > 1 && mayFail(term) && !(to.mayJoin && joins(term));

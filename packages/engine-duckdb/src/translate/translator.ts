@@ -21,7 +21,7 @@ import type { RowFunction, SqlFunction, Translator } from "../functions/definiti
 import { FUNCTIONS } from "../functions/table.js";
 import { duckType } from "../types.js";
 import { castSql, fieldSql, literalSql, structSql } from "./literal.js";
-import { operationSql } from "./operators.js";
+import { operationSql, varies } from "./operators.js";
 
 /** JavaScript that DuckDB calls with a vector of each operand. */
 export interface HostCall {
@@ -148,7 +148,7 @@ export class RowTranslator implements Translator {
     const args = node.args.map((arg, at) => (arg.kind === "literal" ? arg : reference({ ...arg, name: "" }, at)));
     const run = (batch: ColumnBatch) => evaluate({ ...node, args }, batch, this.zone);
     const texts = operands.map((sql, index) => castSql(sql, types[index]));
-    return this.#statement.hostSql({ operands: types, result: node.type, volatile: false, run }, texts);
+    return this.#statement.hostSql({ operands: types, result: node.type, volatile: !varies(node), run }, texts);
   }
 
   #unbound({ name }: Variable): never {
@@ -170,7 +170,8 @@ export class RowTranslator implements Translator {
     const entry = entryOf(call, "scalar");
     const operands = call.args.map(this.sql);
     const wasVolatile = this.#volatile;
-    this.#volatile = entry.nondeterministic === true;
+    // Constants that the analyser has left are those that fail, and DuckDB must not try them before a row gets there.
+    this.#volatile = entry.nondeterministic === true || !varies(call);
     const sql = castSql(entry.sql?.(operands, call, this) ?? this.#computed(entry, call, operands), call.type);
     this.#volatile = wasVolatile;
     return entry.nondeterministic ? this.costly(sql) : sql;

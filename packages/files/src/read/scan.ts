@@ -12,6 +12,7 @@ import type { DecodeRequest } from "../format.js";
 import { partitionValues } from "../layout/columns.js";
 import { zoneOf } from "../text/options.js";
 import { type Listing, listFiles } from "./listing.js";
+import { plainFiles } from "./plain-files.js";
 import { bytesToRead, type Options, partitionsOf, type ReadableFormat } from "./readable.js";
 import { type FilePartition, splitPartition } from "./splits.js";
 
@@ -91,6 +92,10 @@ export async function newScanBuilder(
         ...scan,
         partitions: partitionsOf(format, files, options, context),
         split: splitPartition,
+        plainFiles: async () =>
+          named.length === constants.length
+            ? plainFiles(format, files, { ...decodeRequest(job), options }, context)
+            : undefined,
         statistics: {
           bytes: await bytesToRead(
             format,
