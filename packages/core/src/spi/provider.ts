@@ -1,6 +1,6 @@
 import type { RecordBatch } from "apache-arrow";
 import type { $ZodType, output } from "zod/v4/core";
-import type { StoredValue, StoredValue } from "../columns/stored.js";
+import type { StoredValue } from "../columns/stored.js";
 import type { StructField } from "../types/data-type.js";
 import type { StructType } from "../types/struct-type.js";
 import type { Context, InferContext, Statistics, TaskContext } from "./context.js";
