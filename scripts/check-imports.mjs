@@ -10,6 +10,8 @@ const RULES = [
   [/^core$/, ["kernels"]],
   [/^files$/, ["core", "kernels", "kernels/codecs"]],
   [/^connector-/, ["core", "files", "kernels", "kernels/codecs"]],
+  [/^sql$/, ["core", "core/internal"]],
+  [/^engine-duckdb$/, ["core", "core/internal", "kernels"]],
   [/^headwater$/, [...packages.map(({ folder }) => folder), "connector-jdbc/arguments"]],
 ];
 const SPECIFIER = /(?:\bfrom\s+|\bimport\s*\(?\s*)"([^"\s]+)"/g;

@@ -4,6 +4,8 @@
  */
 export { type BatchOptions, DataFrame, type RowOptions } from "./api/data-frame.js";
 export { type DefinedSource, defineSource, type SinkDefinition, type SourceDefinition } from "./api/define-source.js";
+export * as functions from "./api/functions.js";
+export type { GroupedData } from "./api/grouped.js";
 export type { DataFrameReader } from "./api/reader.js";
 export { createSession, type Session, type SessionOptions } from "./api/session.js";
 export type { DataFrameWriter } from "./api/writer.js";
@@ -11,11 +13,13 @@ export { columnBatches, recordBatches } from "./arrow/streams.js";
 export { batchBytes, byteWidth, type ColumnBatch, type ColumnData } from "./columns/column-data.js";
 export { sliceRows, takeRows } from "./columns/select.js";
 export { buildColumn, readColumn, type StoredValue } from "./columns/stored.js";
+export type { Engine } from "./engine/engine.js";
 export { type ErrorPlace, HeadwaterError } from "./errors.js";
-export { Column, col, expr, lit } from "./expressions/column.js";
+export { Column, col, expr, lit, type WindowSpec } from "./expressions/column.js";
 export type { ActionOptions, Progress } from "./run/action.js";
 export { serveTasks } from "./run/serve.js";
 export type { WriteSummary } from "./run/write.js";
+export type { SqlLanguage, SqlParameters } from "./session/extension.js";
 export type { RuntimeConfig } from "./session/settings.js";
 export type { Context, Counter, InferContext, Statistics, TaskContext, Warning } from "./spi/context.js";
 export { type ColumnPath, type Filter, type FilterSupport, filterColumns, type Literal } from "./spi/filter.js";

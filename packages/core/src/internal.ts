@@ -3,7 +3,38 @@
  * promise: it may change in any release, and no connector may import it.
  * @module
  */
-export type { Expression, Resolved } from "./expressions/expression.js";
-export type { Plan, ResolvedPlan } from "./plan/plan.js";
+
+export { loadOfData } from "./api/local-data.js";
+export * from "./columns/column-data.js";
+export { concatBatches } from "./columns/select.js";
+export { buildColumn, readColumn } from "./columns/stored.js";
+export type * from "./engine/engine.js";
+export type * from "./engine/functions.js";
+export { cancelled, messageOf } from "./errors.js";
+export { evaluate } from "./evaluate/evaluate.js";
+export * from "./expressions/coercion.js";
+export { expressionOf } from "./expressions/column.js";
+export { describe } from "./expressions/describe.js";
+export * from "./expressions/expression.js";
+export { suggestion } from "./nearest.js";
+export { explainStages } from "./plan/explain.js";
+export { planStages } from "./plan/physical.js";
+export type * from "./plan/plan.js";
+export { resolvePlan } from "./plan/resolve.js";
+export { tableNotFound } from "./plan/sources.js";
+export type { Pipeline } from "./run/pipeline.js";
+export type { Runtime } from "./run/placement.js";
 export { WorkerPool } from "./run/pool.js";
+export type { SqlRunner } from "./session/extension.js";
+export type { GivenOptions } from "./session/options.js";
+export { isSecretKey } from "./session/secrets.js";
 export { type Services, TOKENS } from "./session/services.js";
+export { type Conf, timestampTypeOf, zoneOf } from "./session/settings.js";
+export { GLOBAL_DATABASE, type Views } from "./session/views.js";
+export { readAlias, readSortKey, readWindow } from "./syntax/calls.js";
+export { Tokens } from "./syntax/lexer.js";
+export { parseTableName, readName } from "./syntax/names.js";
+export { ExpressionParser } from "./syntax/parser.js";
+export * from "./types/data-type.js";
+export { parseType, readField, readType, withTimestampType } from "./types/ddl.js";
+export { valueFromText, valueText } from "./values/text.js";

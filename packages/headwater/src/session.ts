@@ -1,9 +1,20 @@
-import { type Connector, createSession as createCoreSession, type Session, type SessionOptions } from "@headwater/core";
+import {
+  type Connector,
+  createSession as createCoreSession,
+  type Engine,
+  type Session,
+  type SessionOptions,
+  type SqlLanguage,
+} from "@headwater/core";
 import { type BuiltInConnector, builtInConnectors } from "./connectors.js";
 
-/** A session that knows the built-in formats, and any others in `connectors`. */
+const engine: Engine = { name: "duckdb", load: async () => (await import("@headwater/engine-duckdb")).duckdb.load() };
+const sql: SqlLanguage = { name: "spark", load: async () => (await import("@headwater/sql")).sql.load() };
+
+/** A session that has SQL and an engine, and knows the built-in formats and any others in `connectors`. */
 export function createSession<const Connectors extends Connector = never>(
   options: SessionOptions<Connectors> = {},
 ): Session<BuiltInConnector | Connectors> {
-  return createCoreSession({ ...options, connectors: [...builtInConnectors, ...(options.connectors ?? [])] });
+  const connectors = [...builtInConnectors, ...(options.connectors ?? [])];
+  return createCoreSession({ ...options, connectors, engine: options.engine ?? engine, sql: options.sql ?? sql });
 }

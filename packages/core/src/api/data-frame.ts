@@ -3,7 +3,7 @@ import { arrowExporter } from "../arrow/export.js";
 import type { ColumnBatch } from "../columns/column-data.js";
 import { readColumn } from "../columns/stored.js";
 import { invalidArgument } from "../errors.js";
-import { Column, col, expr, expressionOf } from "../expressions/column.js";
+import { Column, columnFrom, expr, expressionOf } from "../expressions/column.js";
 import { explainStages } from "../plan/explain.js";
 import { partitionCount, planStages } from "../plan/physical.js";
 import type { PartitionMapper, Plan, ResolvedPlan } from "../plan/plan.js";
@@ -14,12 +14,16 @@ import type { Runtime } from "../run/placement.js";
 import { Streams } from "../run/stream.js";
 import type { Services } from "../session/services.js";
 import { zoneOf } from "../session/settings.js";
+import { GLOBAL_DATABASE } from "../session/views.js";
 import type { Connector } from "../spi/provider.js";
+import { parseTableName } from "../syntax/names.js";
 import type { StructField } from "../types/data-type.js";
 import type { RowOf, SchemaInput } from "../types/from-zod.js";
 import { StructType } from "../types/struct-type.js";
 import { displayStyle, valueText } from "../values/text.js";
 import { type Row, type RowForms, rowReader } from "../values/to-rows.js";
+import { checkFunction, columnOf, expressionsOf, type JoinName, joinPlan, sortKeys, wholeNumber } from "./arguments.js";
+import { type Aggregates, type GroupedData, grouped } from "./grouped.js";
 import { schemaIn } from "./schema-argument.js";
 import { tableText } from "./show.js";
 import { type DataFrameWriter, newWriter } from "./writer.js";
@@ -36,21 +40,6 @@ export let newDataFrame: <Item, Connectors extends Connector>(
   services: Services,
   plan: Plan,
 ) => DataFrame<Item, Connectors>;
-
-function wholeNumber(method: string, value: number, least: number): number {
-  if (Number.isSafeInteger(value) && value >= least) return value;
-  throw invalidArgument(`${method} takes a whole number of at least ${least}, not ${String(value)}.`);
-}
-
-function columnOf(method: string, given: string | Column, parse: (text: string) => Column): Column {
-  if (typeof given === "string") return parse(given);
-  if (given instanceof Column) return given;
-  throw invalidArgument(`${method} takes text or a column made by col(…), not a value of type ${typeof given}.`);
-}
-
-function checkFunction(method: string, given: unknown): void {
-  if (typeof given !== "function") throw invalidArgument(`${method} takes a function and then a schema.`);
-}
 
 function print(text: string): string {
   console.log(text);
@@ -121,8 +110,105 @@ export class DataFrame<Item = Row, Connectors extends Connector = Connector> imp
   select<Name extends keyof Item & string>(...columns: Name[]): DataFrame<Pick<Item, Name>, Connectors>;
   select(...columns: (string | Column)[]): DataFrame<Row, Connectors>;
   select(...columns: (string | Column)[]): DataFrame<Row, Connectors> {
-    const items = columns.flat().map((column) => expressionOf(columnOf("select", column, col)));
-    return this.#derive({ kind: "select", child: this.#plan, items });
+    return this.#derive({ kind: "select", child: this.#plan, items: expressionsOf("select", columns) });
+  }
+
+  /** Picks columns as expressions in SQL text, such as `price * quantity AS total`. */
+  selectExpr(...expressions: string[]): DataFrame<Row, Connectors> {
+    return this.#derive({ kind: "select", child: this.#plan, items: expressionsOf("selectExpr", expressions, expr) });
+  }
+
+  /** This DataFrame's column, for a join in which the other side has one of the same name. */
+  col(name: string): Column {
+    return columnFrom(this.#plan, name);
+  }
+
+  /** Names the DataFrame, so that `col("name.column")` can tell its columns from another's. */
+  alias(name: string): DataFrame<Item, Connectors> {
+    if (typeof name !== "string") throw invalidArgument("alias takes a name.");
+    return this.#derive({ kind: "alias", child: this.#plan, name: [name] });
+  }
+
+  distinct(): DataFrame<Item, Connectors> {
+    return this.dropDuplicates();
+  }
+
+  /** Keeps one row for each value of these columns, or of all. */
+  dropDuplicates(...columns: (string | readonly string[])[]): DataFrame<Item, Connectors> {
+    const names = columns.length > 0 ? columns.flat() : undefined;
+    if (names?.some((name) => typeof name !== "string"))
+      throw invalidArgument("dropDuplicates takes names of columns.");
+    return this.#derive({ kind: "deduplicate", child: this.#plan, names });
+  }
+
+  /** Sorts all the rows, into one partition. Use `col(…).desc()` for the other direction. */
+  orderBy(...keys: (string | Column)[]): DataFrame<Item, Connectors> {
+    return this.#derive({ kind: "sort", child: this.#plan, order: sortKeys("orderBy", keys) });
+  }
+
+  /** The same as {@link orderBy}. */
+  sort(...keys: (string | Column)[]): DataFrame<Item, Connectors> {
+    return this.orderBy(...keys);
+  }
+
+  /** Sorts each partition, and so each file of a write, by itself. */
+  sortWithinPartitions(...keys: (string | Column)[]): DataFrame<Item, Connectors> {
+    const order = sortKeys("sortWithinPartitions", keys);
+    return this.#derive({ kind: "sort", child: this.#plan, order, withinPartitions: true });
+  }
+
+  groupBy(...keys: (string | Column)[]): GroupedData<Connectors> {
+    return grouped(this.#plan, expressionsOf("groupBy", keys), (plan) => this.#derive<Row>(plan));
+  }
+
+  /** Aggregates all the rows into one. */
+  agg(...aggregates: Aggregates): DataFrame<Row, Connectors> {
+    return this.groupBy().agg(...aggregates);
+  }
+
+  #planOf(method: string, other: unknown): Plan {
+    if (other instanceof DataFrame) return other.#plan;
+    throw invalidArgument(`${method} takes another DataFrame. If it comes from sql(…), await that first.`);
+  }
+
+  /**
+   * Joins by the columns of these names, which then appear once, or by a condition. With neither, each row meets
+   * each. The default is an inner join.
+   */
+  join<Other>(
+    other: DataFrame<Other, Connectors>,
+    on?: string | readonly string[] | Column,
+    how: JoinName = "inner",
+  ): DataFrame<Row, Connectors> {
+    return this.#derive(joinPlan(this.#plan, this.#planOf("join", other), on, how));
+  }
+
+  /** This DataFrame's rows and then the other's, with columns matched by position. Duplicates stay. */
+  union(other: DataFrame<Item, Connectors>): DataFrame<Item, Connectors> {
+    return this.#derive({ kind: "union", all: true, children: [this.#plan, this.#planOf("union", other)] });
+  }
+
+  /** As {@link union}, with columns matched by name. `allowMissingColumns` gives nulls for those that a side lacks. */
+  unionByName<Other>(other: DataFrame<Other, Connectors>, allowMissingColumns = false): DataFrame<Row, Connectors> {
+    if (typeof allowMissingColumns !== "boolean") throw invalidArgument("allowMissingColumns is true or false.");
+    const children = [this.#plan, this.#planOf("unionByName", other)];
+    return this.#derive({ kind: "union", all: true, children, byName: allowMissingColumns ? "fill" : "strict" });
+  }
+
+  /** The count, mean, standard deviation, least and greatest value of columns of numbers or text, by default all. */
+  describe(...columns: string[]): DataFrame<Row, Connectors> {
+    const named = expressionsOf("describe", columns.length > 0 ? columns : ["*"]);
+    return this.#derive({ kind: "describe", child: this.#plan, columns: named });
+  }
+
+  /** Lets this session's SQL read the DataFrame under a name. */
+  createOrReplaceTempView(name: string): void {
+    this.#services.views.create(parseTableName(name), () => this.#plan, true);
+  }
+
+  /** Lets the SQL of every session in the process read the DataFrame as `global_temp.<name>`. */
+  createOrReplaceGlobalTempView(name: string): void {
+    this.#services.views.create([GLOBAL_DATABASE, ...parseTableName(name)], () => this.#plan, true);
   }
 
   /** Keeps the rows for which a condition, in SQL text or made with `col`, is true. */
@@ -149,10 +235,18 @@ export class DataFrame<Item = Row, Connectors extends Connector = Connector> imp
     const names = columns.map((column) => {
       if (typeof column === "string") return column;
       const expression = expressionOf(column);
-      if (expression.kind === "column" && expression.path.length === 1) return expression.path[0];
+      if (expression.kind === "column") return expression;
       throw invalidArgument(`drop takes the names of top-level columns, not ${column}.`);
     });
-    return this.#derive({ kind: "drop", child: this.#plan, names });
+    return this.#derive({ kind: "drop", child: this.#plan, columns: names });
+  }
+
+  /** Adds a column, or replaces the one of that name. */
+  withColumn(name: string, value: Column): DataFrame<Row, Connectors> {
+    if (typeof name !== "string" || !(value instanceof Column)) {
+      throw invalidArgument("withColumn takes a name and a column made by col(…), lit(…) or expr(…).");
+    }
+    return this.#derive({ kind: "withColumn", child: this.#plan, name, value: expressionOf(value) });
   }
 
   /** As in Spark, a name that matches no column is no error. */

@@ -1,14 +1,12 @@
 // The source behind `createDataFrame`.
 import type { RecordBatch, Table } from "apache-arrow";
 import { fieldsFromArrow, importBatch } from "../arrow/import.js";
-import { recordBatches } from "../arrow/streams.js";
-import { type ColumnBatch, copyBuffers } from "../columns/column-data.js";
+import type { ColumnBatch } from "../columns/column-data.js";
 import { HeadwaterError, invalidArgument } from "../errors.js";
+import { localProvider } from "../plan/local.js";
 import type { Load } from "../plan/plan.js";
-import { NO_OPTIONS } from "../session/options.js";
 import { type Conf, zoneOf } from "../session/settings.js";
 import type { Context } from "../spi/context.js";
-import type { DataSourceProvider } from "../spi/provider.js";
 import { sameType } from "../types/data-type.js";
 import { StructType } from "../types/struct-type.js";
 import { batchRowsNow } from "../values/batch-rows.js";
@@ -19,21 +17,7 @@ export type ArrowData = Table | RecordBatch | readonly RecordBatch[];
 const ORIGIN = "createDataFrame";
 
 function localLoad(schema: StructType, batchesFor: (task: Context) => Iterable<ColumnBatch>): Load {
-  async function* copies(task: Context) {
-    // Each receiver may change or move what it gets.
-    for (const batch of batchesFor(task)) yield copyBuffers(batch, () => true);
-  }
-  const format: DataSourceProvider = {
-    name: ORIGIN,
-    shortName: "memory",
-    spiVersion: 1,
-    reader: {
-      options: NO_OPTIONS,
-      newScanBuilder: async () => ({ build: async () => ({ schema, job: null, partitions: [null], local: true }) }),
-      read: (_job, _partition, task) => recordBatches(schema.fields, copies(task)),
-    },
-  };
-  return { format, options: new Map(), paths: [], schema };
+  return { format: localProvider(ORIGIN, schema, batchesFor), options: new Map(), paths: [], schema };
 }
 
 /** By its members, so that the objects of any loaded copy of the library are known. */

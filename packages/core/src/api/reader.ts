@@ -2,6 +2,7 @@ import { invalidArgument } from "../errors.js";
 import type { Load } from "../plan/plan.js";
 import type { Services } from "../session/services.js";
 import type { Connector } from "../spi/provider.js";
+import { parseTableName } from "../syntax/names.js";
 import { isZodSchema, type RowOf, type SchemaInput } from "../types/from-zod.js";
 import type { Row } from "../values/to-rows.js";
 import { DataFrame, newDataFrame } from "./data-frame.js";
@@ -57,6 +58,15 @@ export class Reader<Item, Connectors extends Connector> extends OptionGatherer {
     if (frame && load.paths.length > 0)
       throw invalidArgument('load was given both a DataFrame and the option "path". Keep one.');
     return newDataFrame(this.#services, { kind: "load", load });
+  }
+
+  /** The rows of a view or a table, which has its own format and schema. */
+  table(name: string): DataFrame<Row, Connectors> {
+    if (this.#schema.schema) throw invalidArgument("A table has its own schema. Leave out schema(…).");
+    const plan = this.#services.views.planOf(parseTableName(name));
+    const { options } = this.gathered(this.#services, []);
+    if (plan.kind !== "table" && options.size > 0) throw invalidArgument(`The view ${name} takes no options.`);
+    return newDataFrame(this.#services, plan.kind === "table" ? { ...plan, options } : plan);
   }
 }
 

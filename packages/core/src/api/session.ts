@@ -1,5 +1,8 @@
+import type { Engine } from "../engine/engine.js";
 import { invalidArgument } from "../errors.js";
 import { suggestion } from "../nearest.js";
+import type { ActionOptions } from "../run/action.js";
+import type { SqlLanguage, SqlParameters } from "../session/extension.js";
 import { composeServices } from "../session/services.js";
 import type { RuntimeConfig, SettingValue } from "../session/settings.js";
 import type { Warning } from "../spi/context.js";
@@ -14,6 +17,10 @@ import { schemaIn } from "./schema-argument.js";
 export interface SessionOptions<Connectors extends Connector = Connector> {
   /** The formats that the session knows. Their types give `read` and `write` their shortcuts. */
   readonly connectors?: readonly Connectors[];
+  /** For joins, aggregates, sorts and functions: `duckdb` from `@headwater/engine-duckdb`. */
+  readonly engine?: Engine;
+  /** For the method `sql`: `sql` from `@headwater/sql`. */
+  readonly sql?: SqlLanguage;
   readonly conf?: Readonly<Record<string, SettingValue>>;
   /** For a bundled app: a file that calls `serveTasks(connectors)`, for the worker threads to run. */
   readonly workerEntry?: string | URL;
@@ -21,7 +28,7 @@ export interface SessionOptions<Connectors extends Connector = Connector> {
   readonly onWarning?: (warning: Warning) => void;
 }
 
-const OPTION_NAMES = ["connectors", "conf", "workerEntry", "onWarning"];
+const OPTION_NAMES = ["connectors", "engine", "sql", "conf", "workerEntry", "onWarning"];
 
 /** The way in to reading and writing. An idle session does not keep the process alive. */
 export interface Session<Connectors extends Connector = Connector> {
@@ -34,6 +41,13 @@ export interface Session<Connectors extends Connector = Connector> {
     data: Iterable<unknown> | ArrowData,
     schema: Schema,
   ): DataFrame<RowOf<Schema>, Connectors>;
+  /**
+   * Carries out one statement. A query is only checked, and runs when its DataFrame is used. `parameters` gives the
+   * values for `?` as an array, or for `:name` as an object; they are never read as SQL.
+   */
+  sql(statement: string, parameters?: SqlParameters, options?: ActionOptions): Promise<DataFrame<Row, Connectors>>;
+  /** The rows of a view or a table. */
+  table(name: string): DataFrame<Row, Connectors>;
   /** Cancels what is running, waits for its clean-up, and ends the worker threads. */
   stop(): Promise<void>;
 }
@@ -43,7 +57,7 @@ const emitWarning = ({ code, message }: Warning) => process.emitWarning(message,
 export function createSession<const Connectors extends Connector = never>(
   options: SessionOptions<Connectors> = {},
 ): Session<Connectors> {
-  const { connectors = [], conf = {}, workerEntry, onWarning: warn = emitWarning } = options;
+  const { connectors = [], conf = {}, engine, sql, workerEntry, onWarning: warn = emitWarning } = options;
   if (!Array.isArray(connectors)) throw invalidArgument("connectors must be an array, as in { connectors: [csv] }.");
   for (const key of Object.keys(options).filter((name) => !OPTION_NAMES.includes(name))) {
     warn({
@@ -51,9 +65,9 @@ export function createSession<const Connectors extends Connector = never>(
       message: `The session option "${key}" is unknown and has no effect.${suggestion(key, OPTION_NAMES)}`,
     });
   }
-  const services = composeServices({ connectors, workerEntry, warn });
+  const services = composeServices({ connectors, engine, sql, workerEntry, warn });
   const { settings, actions, pool } = services;
-  for (const [key, value] of Object.entries(conf)) settings.set(key, value);
+  settings.start(conf);
   return {
     get read() {
       return newReader<Connectors>(services);
@@ -63,9 +77,16 @@ export function createSession<const Connectors extends Connector = never>(
       const load = loadOfData(data, schema === undefined ? undefined : schemaIn(services, schema), settings.snapshot());
       return newDataFrame<never, Connectors>(services, { kind: "load", load });
     },
+    sql: (statement, parameters = {}, given = {}) =>
+      actions.run(given, async (action) => {
+        if (typeof statement !== "string") throw invalidArgument("sql takes the text of a statement.");
+        const runner = await services.sql.need("SQL");
+        return newDataFrame(services, await runner.run(statement, parameters, { ...services, action }));
+      }),
+    table: (name) => newReader<Connectors>(services).table(name),
     async stop() {
       await actions.stop();
-      await pool.stop();
+      await Promise.all([pool.stop(), services.engine.close()]);
     },
   };
 }

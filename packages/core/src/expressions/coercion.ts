@@ -1,4 +1,5 @@
 // Which types meet in which, under Spark's ANSI rules.
+import { isDeepStrictEqual } from "node:util";
 import {
   type DataType,
   isFloating,
@@ -8,6 +9,7 @@ import {
   isNumeric,
   isTimestamp,
   MAX_PRECISION,
+  nullableType,
   type StructField,
   sameType,
   type TypeOf,
@@ -54,7 +56,8 @@ function widerThanString(other: DataType): DataType | undefined {
 
 /** The type to which both are cast for a comparison, if there is one. */
 export function commonType(left: DataType, right: DataType): DataType | undefined {
-  if (sameType(left, right) || right.kind === "void") return left;
+  if (right.kind === "void") return left;
+  if (sameType(left, right)) return isNested(left) && !isDeepStrictEqual(left, right) ? nullableType(left) : left;
   if (left.kind === "void") return right;
   if (isNumeric(left) && isNumeric(right)) return widerNumber(left, right);
   if (left.kind === "string" || right.kind === "string") return widerThanString(left.kind === "string" ? right : left);
@@ -71,6 +74,10 @@ export function commonType(left: DataType, right: DataType): DataType | undefine
     const element = commonType(left.element, right.element);
     return element && { kind: "array", element, containsNull: true };
   }
+  if (left.kind === "map" && right.kind === "map") {
+    const [key, value] = [commonType(left.key, right.key), commonType(left.value, right.value)];
+    return key && value && { kind: "map", key, value, valueContainsNull: true };
+  }
   if (left.kind !== "struct" || right.kind !== "struct" || left.fields.length !== right.fields.length) return undefined;
   const types = left.fields.flatMap((field, index) => commonType(field.type, right.fields[index].type) ?? []);
   if (types.length < left.fields.length) return undefined;
@@ -78,6 +85,10 @@ export function commonType(left: DataType, right: DataType): DataType | undefine
     kind: "struct",
     fields: left.fields.map(({ name }, index) => ({ name, type: types[index], nullable: true })),
   };
+}
+
+export function commonTypeOf(types: readonly DataType[]): DataType | undefined {
+  return types.reduce<DataType | undefined>((left, right) => left && commonType(left, right), { kind: "void" });
 }
 
 export function isOrderable(type: DataType): boolean {

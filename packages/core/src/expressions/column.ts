@@ -1,4 +1,6 @@
 import { UTC } from "@headwater/kernels";
+import { invalidArgument } from "../errors.js";
+import type { Plan } from "../plan/plan.js";
 import { literal } from "../syntax/literals.js";
 import { compare, not, parseExpression } from "../syntax/parser.js";
 import type { DataType } from "../types/data-type.js";
@@ -6,11 +8,43 @@ import { parseType } from "../types/ddl.js";
 import { storedValue } from "../values/from-rows.js";
 import { typeOfValue } from "../values/infer.js";
 import { describe } from "./describe.js";
-import type { ArithmeticOperator, ComparisonOperator, Expression, TextTest } from "./expression.js";
+import type {
+  ArithmeticOperator,
+  CallClauses,
+  ComparisonOperator,
+  Expression,
+  FrameBound,
+  SortKey,
+  TextTest,
+  WindowOver,
+} from "./expression.js";
 import { parseColumnPath } from "./names.js";
 
 /** A column, or a value that stands for itself. Text is never parsed as SQL, so it is safe to pass a user's input. */
 export type Operand = Column | string | number | bigint | boolean | Date | Uint8Array | null;
+
+type Columns = string | Column | readonly (string | Column)[];
+
+/** A window for {@link Column.over}. */
+export interface WindowSpec {
+  readonly partitionBy?: Columns;
+  readonly orderBy?: Columns;
+  /** The first and the last row, counted from the current one: `[-Infinity, 0]` is all up to it. */
+  readonly rows?: readonly [number, number];
+  /** The same, as distances in the value of the one sort key. */
+  readonly range?: readonly [number, number];
+}
+
+function boundAt(offset: number, side: number): FrameBound<Expression> {
+  if (offset === 0 || offset === side * Infinity) return { kind: offset === 0 ? "current" : "unbounded" };
+  if (!Number.isFinite(offset)) throw invalidArgument(`A window cannot ${side < 0 ? "start" : "end"} at ${offset}.`);
+  return { kind: offset < 0 ? "preceding" : "following", offset: expressionOf(Math.abs(offset)) };
+}
+
+export function sortKeyOf(key: Expression): SortKey<Expression> {
+  if (key.kind !== "order") return { value: key, descending: false, nullsFirst: true };
+  return { value: key.args[0], descending: key.descending, nullsFirst: key.nullsFirst };
+}
 
 /** Gives the rest of core what a Column keeps from its users. */
 export let expressionOf: (operand: unknown) => Expression;
@@ -185,6 +219,44 @@ export class Column {
     return this.alias(name);
   }
 
+  /** For `orderBy`. Nulls come first, unless `nulls` is `"last"`. */
+  asc(nulls: "first" | "last" = "first"): Column {
+    return wrap({ kind: "order", descending: false, nullsFirst: nulls === "first", args: this.#with() });
+  }
+
+  /** For `orderBy`. Nulls come last, unless `nulls` is `"first"`. */
+  desc(nulls: "first" | "last" = "last"): Column {
+    return wrap({ kind: "order", descending: true, nullsFirst: nulls === "first", args: this.#with() });
+  }
+
+  #extendCase(method: string, ...more: Operand[]): Column {
+    const { kind, args } = this.#expression;
+    if (kind === "case" && args.length % 2 === 0) return wrap({ kind, args: [...args, ...more.map(expressionOf)] });
+    throw invalidArgument(`${method} must follow when(…), and cannot follow otherwise(…).`);
+  }
+
+  /** Adds a branch to a column that `functions.when` began. */
+  when(condition: Column, value: Operand): Column {
+    return this.#extendCase("when", condition, value);
+  }
+
+  otherwise(value: Operand): Column {
+    return this.#extendCase("otherwise", value);
+  }
+
+  /** Makes an aggregate or a window function work over a window of rows. */
+  over({ partitionBy = [], orderBy = [], rows, range }: WindowSpec = {}): Column {
+    const expression = this.#expression;
+    if (expression.kind !== "call") throw invalidArgument(`over applies to a function such as sum(…), not ${this}.`);
+    if (rows && range) throw invalidArgument("A window has rows or a range, not both.");
+    const keys = (given: Columns) =>
+      [given].flat().map((key) => expressionOf(typeof key === "string" ? col(key) : key));
+    const ends = rows ?? range;
+    const frame = ends && { unit: rows ? "rows" : "range", start: boundAt(ends[0], -1), end: boundAt(ends[1], 1) };
+    const window = { partitionBy: keys(partitionBy), orderBy: keys(orderBy).map(sortKeyOf), frame };
+    return wrap({ ...expression, window: window as WindowOver<Expression> });
+  }
+
   toString(): string {
     return describe(this.#expression);
   }
@@ -205,4 +277,19 @@ export function lit(value: Operand): Column {
 /** An expression in SQL text, such as `price * quantity AS total`. */
 export function expr(sql: string): Column {
   return wrap(parseExpression(sql));
+}
+
+/** A call of one of the engine's functions. */
+export function call(name: string, args: readonly Column[], clauses: CallClauses<never> = {}): Column {
+  return wrap({ kind: "call", name, ...clauses, args: args.map(expressionOf) });
+}
+
+/** `value` where the condition is true. Add branches with `when` and `otherwise`; without one that fits, it is null. */
+export function when(condition: Column, value: Operand): Column {
+  return wrap({ kind: "case", args: [condition, value].map(expressionOf) });
+}
+
+/** A column of one DataFrame, for where several have its name. */
+export function columnFrom(origin: Plan, name: string): Column {
+  return wrap({ ...expressionOf(col(name)), origin } as Expression);
 }

@@ -1,4 +1,5 @@
 import { UTC } from "@headwater/kernels";
+import { HeadwaterError } from "../errors.js";
 import { isInterval, isTimestamp, typeSql } from "../types/data-type.js";
 import { valueText } from "../values/text.js";
 import type { Expression, Operation, Resolved } from "./expression.js";
@@ -35,6 +36,7 @@ export function describeNode(expression: Expression | Resolved, args: readonly s
     case "star":
       return [...expression.path, "*"].join(".");
     case "reference":
+    case "variable":
       return expression.name;
     case "field":
       return `${args[0]}.${expression.name}`;
@@ -66,8 +68,34 @@ export function describeNode(expression: Expression | Resolved, args: readonly s
     case "cast":
       return `${expression.orNull ? "TRY_CAST" : "CAST"}(${args[0]} AS ${typeSql(expression.type)})`;
     case "call":
-      return `${expression.name}(${args.join(", ")})`;
+      if (!/^\W/.test(expression.name)) return `${expression.name}(${args.join(", ")})`;
+      return args.length === 2 ? `(${args[0]} ${expression.name} ${args[1]})` : `${expression.name}${args[0]}`;
+    case "resolved":
+      return describe(expression.value);
+    case "case": {
+      const word = (index: number) => (index % 2 === 1 ? "THEN" : index === args.length - 1 ? "ELSE" : "WHEN");
+      return `CASE ${args.map((arg, index) => `${word(index)} ${arg}`).join(" ")} END`;
+    }
+    case "lambda": {
+      const names = "parameters" in expression ? expression.parameters : expression.variables.map(({ name }) => name);
+      return `(${names.join(", ")}) -> ${args[0]}`;
+    }
+    case "order":
+      return orderText(args[0], expression);
+    case "subquery":
+      if (expression.form === "in") return `(${args[0]} IN (listquery(${args.slice(1).join(", ")})))`;
+      return `${expression.form === "exists" ? "exists" : "scalarsubquery"}(${args.join(", ")})`;
     default:
       return `${expression.kind.toLowerCase()}(${args.join(", ")})`;
   }
+}
+
+export function orderText(value: string, { descending, nullsFirst }: { descending: boolean; nullsFirst: boolean }) {
+  return `${value} ${descending ? "DESC" : "ASC"} NULLS ${nullsFirst ? "FIRST" : "LAST"}`;
+}
+
+export const typesOf = (args: readonly Resolved[]) => [...new Set(args.map(({ type }) => typeSql(type)))].join(" and ");
+
+export function mismatch(condition: string, expression: Expression, problem: string): HeadwaterError {
+  return new HeadwaterError(`DATATYPE_MISMATCH.${condition}`, `Cannot evaluate ${describe(expression)}: ${problem}`);
 }

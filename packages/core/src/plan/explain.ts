@@ -4,7 +4,7 @@ import type { Pipeline } from "../run/pipeline.js";
 import type { Filter, Literal } from "../spi/filter.js";
 import { quoteName, typeName } from "../types/data-type.js";
 import { valueText } from "../values/text.js";
-import { partitionCount, type Stage } from "./physical.js";
+import { partitionCount, type ScanStage, type Stage } from "./physical.js";
 
 /** Spark's names for the filters. */
 const FILTER_NAMES: Record<Filter["kind"], string> = {
@@ -46,33 +46,54 @@ function pipelineSteps({ input, condition, outputs }: Pipeline): string[] {
   return [...project, ...(condition ? [`Filter ${describe(condition)}`] : [])];
 }
 
-function steps(stage: Stage): string[] {
+/** A line of a plan, and what it reads. */
+export interface Explained {
+  readonly label: string;
+  readonly children: readonly (Explained | Stage)[];
+}
+
+function scanLabel(stage: ScanStage): string {
+  const { scan, source, pushedFilters, pushedLimit } = stage;
+  const details = {
+    ...scan.explain,
+    PushedFilters: `[${pushedFilters.map(filterText).join(", ")}]`,
+    ...(pushedLimit === undefined ? {} : { PushedLimit: pushedLimit }),
+    ReadSchema: typeName(scan.schema),
+    Partitions: partitionCount(stage),
+  };
+  const lines = Object.entries(details).map(([label, text]) => `${label}: ${text}`);
+  return [`Scan ${source.provider.shortName}`, ...lines].join("\n");
+}
+
+function explained(stage: Stage): Explained {
+  const above = (pipeline: Pipeline, last: Explained) =>
+    pipelineSteps(pipeline).reduceRight((child, label): Explained => ({ label, children: [child] }), last);
   switch (stage.kind) {
-    case "scan": {
-      const { scan, source, pushedFilters, pushedLimit } = stage;
-      const details = {
-        ...scan.explain,
-        PushedFilters: `[${pushedFilters.map(filterText).join(", ")}]`,
-        ...(pushedLimit === undefined ? {} : { PushedLimit: pushedLimit }),
-        ReadSchema: typeName(scan.schema),
-        Partitions: partitionCount(stage),
-      };
-      const lines = Object.entries(details).map(([label, text]) => `${label}: ${text}`);
-      return [...pipelineSteps(source.pipeline), [`Scan ${source.provider.shortName}`, ...lines].join("\n")];
-    }
+    case "scan":
+      return above(stage.source.pipeline, { label: scanLabel(stage), children: [] });
+    case "computed":
+      return stage.explain();
     case "limit":
-      return [...pipelineSteps(stage.pipeline), `Limit ${stage.first.limit}`, ...steps(stage.child)];
+      return above(stage.pipeline, { label: `Limit ${stage.first.limit}`, children: [stage.child] });
     case "mapPartitions":
-      return [...pipelineSteps(stage.pipeline), "MapPartitions", ...steps(stage.child)];
+      return above(stage.pipeline, { label: "MapPartitions", children: [stage.child] });
     default:
-      return [`${stage.kind === "coalesce" ? "Coalesce" : "Repartition"} ${stage.partitions}`, ...steps(stage.child)];
+      return {
+        label: `${stage.kind === "coalesce" ? "Coalesce" : "Repartition"} ${stage.partitions}`,
+        children: [stage.child],
+      };
   }
 }
 
-export function explainStages(stage: Stage): string {
-  const lines = steps(stage).map((step, depth) => {
-    const prefix = depth === 0 ? "" : `${"   ".repeat(depth - 1)}+- `;
-    return prefix + step.replaceAll("\n", `\n${" ".repeat(prefix.length + 2)}`);
+function linesOf(node: Explained | Stage): string[] {
+  const { label, children } = "label" in node ? node : explained(node);
+  const below = children.flatMap((child, index) => {
+    const [first, rest] = index === children.length - 1 ? ["+- ", "   "] : [":- ", ":  "];
+    return linesOf(child).map((line, at) => (at === 0 ? first : rest) + line);
   });
-  return ["== Physical Plan ==", ...lines, ""].join("\n");
+  return [...label.replaceAll("\n", "\n  ").split("\n"), ...below];
+}
+
+export function explainStages(stage: Stage): string {
+  return ["== Physical Plan ==", ...linesOf(stage), ""].join("\n");
 }

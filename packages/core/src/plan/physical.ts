@@ -1,6 +1,14 @@
 // Turns a resolved plan into stages that can run, moving filters, columns and limits as far down as they can go.
+import type { ColumnBatch } from "../columns/column-data.js";
 import { HeadwaterError } from "../errors.js";
-import { conjuncts, type Resolved, reference, referencedColumns, substitute } from "../expressions/expression.js";
+import {
+  conjuncts,
+  needsEngine,
+  type Resolved,
+  reference,
+  referencedColumns,
+  substitute,
+} from "../expressions/expression.js";
 import type { Pipeline } from "../run/pipeline.js";
 import type { Runtime } from "../run/placement.js";
 import type { Source } from "../run/task.js";
@@ -10,6 +18,9 @@ import type { Scan } from "../spi/provider.js";
 import { type StructField, sameType, typeSql } from "../types/data-type.js";
 import { StructType } from "../types/struct-type.js";
 import { ask, checkMaxTasks, confFor, planningContext } from "./bind.js";
+import { allColumns, conjunction, type Demand, fieldsOf } from "./demand.js";
+import type { Explained } from "./explain.js";
+import { theOneRow } from "./local.js";
 import { mayMatchOf } from "./may-match.js";
 import type { PartitionMapper, Relation, ResolvedPlan } from "./plan.js";
 import { pruneNested } from "./prune-nested.js";
@@ -24,8 +35,17 @@ export interface ScanStage {
   readonly pushedLimit?: number;
 }
 
+/** Partitions that are worked out in the calling thread, from stages of their own. */
+export interface ComputedStage {
+  readonly kind: "computed";
+  readonly partitions: number;
+  read(start: number, end: number, ordered: boolean): AsyncIterable<ColumnBatch>;
+  explain(): Explained;
+}
+
 export type Stage =
   | ScanStage
+  | ComputedStage
   | { readonly kind: "coalesce"; readonly child: Stage; readonly partitions: number }
   | {
       readonly kind: "repartition";
@@ -42,23 +62,6 @@ export type Stage =
       readonly mapper: PartitionMapper;
       readonly pipeline: Pipeline;
     };
-
-/** What the steps above want of a plan: these outputs, of the rows that pass these conditions, and no more than `limit`. */
-interface Demand {
-  readonly outputs: readonly Resolved[];
-  readonly conditions: readonly Resolved[];
-  readonly limit?: number;
-}
-
-const allColumns = (fields: readonly StructField[]) => fields.map((field, index) => reference(field, index));
-const fieldsOf = (outputs: readonly Resolved[]) => outputs.map(({ type, nullable }) => ({ name: "", type, nullable }));
-
-function conjunction(conditions: readonly Resolved[]): Resolved | undefined {
-  if (conditions.length <= 1) return conditions[0];
-  const middle = Math.ceil(conditions.length / 2);
-  const args = [conditions.slice(0, middle), conditions.slice(middle)].flatMap((half) => conjunction(half) ?? []);
-  return { kind: "and", args, type: { kind: "boolean" }, nullable: true };
-}
 
 /** Meets a demand from batches of `input`, in which `position` finds each column that the demand refers to. */
 function pipelineFor(
@@ -141,12 +144,16 @@ async function planScan(relation: Relation, demand: Demand, { action }: Runtime)
   });
 }
 
-async function stageFor(plan: ResolvedPlan, demand: Demand, runtime: Runtime): Promise<Stage> {
+/** Core can evaluate everything in the demand. */
+export async function stageFor(plan: ResolvedPlan, demand: Demand, runtime: Runtime): Promise<Stage> {
   const { outputs, conditions, limit } = demand;
+  const inEngine = async () => (await import("../engine/stages.js")).engineStage(plan, demand, runtime);
   switch (plan.kind) {
     case "relation":
       return planScan(plan.relation, demand, runtime);
     case "project": {
+      if (referencedColumns([...outputs, ...conditions]).some((index) => needsEngine(plan.outputs[index])))
+        return inEngine();
       const inline = (expression: Resolved) => substitute(expression, (index) => plan.outputs[index]);
       return stageFor(
         plan.child,
@@ -155,13 +162,16 @@ async function stageFor(plan: ResolvedPlan, demand: Demand, runtime: Runtime): P
       );
     }
     case "filter": {
+      if (needsEngine(plan.condition)) return inEngine();
       const own = conjuncts(plan.condition).filter(
         (condition) => condition.kind !== "literal" || condition.value !== true,
       );
       return stageFor(plan.child, { ...demand, conditions: [...own, ...conditions] }, runtime);
     }
-    case "coalesce":
-      return { kind: "coalesce", child: await stageFor(plan.child, demand, runtime), partitions: plan.partitions };
+    case "coalesce": {
+      const child = await stageFor(plan.child, demand, runtime);
+      return plan.partitions === Infinity ? child : { kind: "coalesce", child, partitions: plan.partitions };
+    }
     case "repartition": {
       const child = await stageFor(plan.child, demand, runtime);
       return { kind: "repartition", child, partitions: plan.partitions, fields: fieldsOf(outputs) };
@@ -184,6 +194,12 @@ async function stageFor(plan: ResolvedPlan, demand: Demand, runtime: Runtime): P
       const pipeline = pipelineFor(demand, plan.fields, (index) => index);
       return { kind: "mapPartitions", child, childFields: plan.child.fields, mapper: plan.mapper, pipeline };
     }
+    case "union":
+      // Rows that are each worked out from nothing are one small job.
+      if (plan.children.every((child) => child.kind === "project" && child.child === theOneRow())) return inEngine();
+      return (await import("../engine/stages.js")).unionStage(plan.children, demand, runtime);
+    default:
+      return inEngine();
   }
 }
 
@@ -199,6 +215,7 @@ export function partitionCount(stage: Stage): number {
     case "limit":
       return 1;
     case "repartition":
+    case "computed":
       return stage.partitions;
     case "coalesce":
       return Math.min(stage.partitions, partitionCount(stage.child));

@@ -1,4 +1,14 @@
-import type { Expression, Resolved } from "../expressions/expression.js";
+import type { EngineInput } from "../engine/engine.js";
+import type {
+  Call,
+  CallClauses,
+  Expression,
+  Resolved,
+  SortKey,
+  Variable,
+  WindowOver,
+} from "../expressions/expression.js";
+import type { ColumnName } from "../expressions/scope.js";
 import type { GivenOptions } from "../session/options.js";
 import type { DataSourceProvider, SourceInput } from "../spi/provider.js";
 import type { StructField } from "../types/data-type.js";
@@ -20,14 +30,75 @@ export interface Load {
 
 export type PartitionMapper = (index: number, rows: AsyncIterable<Row>) => Iterable<unknown> | AsyncIterable<unknown>;
 
+/** A number is the position of a selected column, from 1. */
+export type OrderKey = SortKey<Expression | number | "all">;
+
+/** Each of `sets` is a list of indices into `keys`. */
+export type Grouping =
+  "all" | { readonly keys: readonly (Expression | number)[]; readonly sets?: readonly (readonly number[])[] };
+
+export interface Select {
+  readonly items: readonly Expression[];
+  readonly grouping?: Grouping;
+  readonly having?: Expression;
+  /** The WINDOW clause, by names in lower case. */
+  readonly windows?: ReadonlyMap<string, WindowOver<Expression>>;
+  readonly distinct?: boolean;
+  readonly order?: readonly OrderKey[];
+}
+
 /** A DataFrame as it was built. */
 export type Plan =
   | { readonly kind: "load"; readonly load: Load }
-  | { readonly kind: "select"; readonly child: Plan; readonly items: readonly Expression[] }
+  /** A table of the catalog, or a format and a path. Each action looks it up anew. */
+  | { readonly kind: "table"; readonly name: readonly string[]; readonly options?: GivenOptions }
+  /** One row without values is what a SELECT without FROM reads. */
+  | { readonly kind: "values"; readonly rows: readonly (readonly Expression[])[] }
+  | { readonly kind: "range"; readonly args: readonly Expression[] }
+  | {
+      readonly kind: "alias";
+      readonly child: Plan;
+      readonly name: readonly string[];
+      readonly columns?: readonly string[];
+    }
+  | ({ readonly kind: "select"; readonly child: Plan } & Select)
+  | { readonly kind: "withColumn"; readonly child: Plan; readonly name: string; readonly value: Expression }
+  | {
+      readonly kind: "sort";
+      readonly child: Plan;
+      readonly order: readonly OrderKey[];
+      readonly withinPartitions?: boolean;
+    }
+  | { readonly kind: "deduplicate"; readonly child: Plan; readonly names?: readonly string[] }
+  | { readonly kind: "describe"; readonly child: Plan; readonly columns: readonly Expression[] }
+  | {
+      readonly kind: "generate";
+      readonly child: Plan;
+      readonly generator: Expression;
+      readonly outer: boolean;
+      readonly table?: string;
+      readonly names?: readonly string[];
+    }
+  | {
+      readonly kind: "join";
+      readonly how: JoinType;
+      readonly left: Plan;
+      readonly right: Plan;
+      readonly condition?: Expression;
+      readonly using?: readonly string[] | "natural";
+      readonly lateral?: boolean;
+    }
+  /** `byName` matches columns by their names, and with `fill` gives nulls for those that a side lacks. */
+  | {
+      readonly kind: SetOperator;
+      readonly children: readonly Plan[];
+      readonly all: boolean;
+      readonly byName?: "strict" | "fill";
+    }
   | { readonly kind: "filter"; readonly child: Plan; readonly condition: Expression }
-  | { readonly kind: "drop"; readonly child: Plan; readonly names: readonly string[] }
+  | { readonly kind: "drop"; readonly child: Plan; readonly columns: readonly (string | ColumnName)[] }
   | { readonly kind: "rename"; readonly child: Plan; readonly from: string; readonly to: string }
-  | { readonly kind: "limit"; readonly child: Plan; readonly rows: number }
+  | { readonly kind: "limit" | "offset"; readonly child: Plan; readonly rows: number | Expression }
   | { readonly kind: "coalesce" | "repartition"; readonly child: Plan; readonly partitions: number }
   | {
       readonly kind: "mapPartitions";
@@ -56,4 +127,57 @@ export type ResolvedPlan = { readonly fields: readonly StructField[] } & (
   | { readonly kind: "limit"; readonly child: ResolvedPlan; readonly rows: number }
   | { readonly kind: "coalesce" | "repartition"; readonly child: ResolvedPlan; readonly partitions: number }
   | { readonly kind: "mapPartitions"; readonly child: ResolvedPlan; readonly mapper: PartitionMapper }
+  | { readonly kind: "offset"; readonly child: ResolvedPlan; readonly rows: number }
+  /** The steps above keep the order, as far as they are `project`, `filter`, `generate`, `limit` and `offset`. */
+  | {
+      readonly kind: "sort";
+      readonly child: ResolvedPlan;
+      readonly order: readonly SortKey<Resolved>[];
+      readonly withinPartitions?: boolean;
+    }
+  /**
+   * Gives the keys, then the calls. Without keys and sets it gives one row. With `sets`, each a list of indices into
+   * `keys`, a last BIGINT column has a bit for each key that the row's set leaves out, the first key's highest.
+   */
+  | {
+      readonly kind: "aggregate";
+      readonly child: ResolvedPlan;
+      readonly keys: readonly Resolved[];
+      readonly sets?: readonly (readonly number[])[];
+      readonly calls: readonly AggregateCall[];
+    }
+  /** One whole row for each distinct value of the columns `keys`. */
+  | { readonly kind: "deduplicate"; readonly child: ResolvedPlan; readonly keys: readonly number[] }
+  /** Gives the child's columns, then the calls. */
+  | { readonly kind: "window"; readonly child: ResolvedPlan; readonly calls: readonly WindowCall[] }
+  /** Gives the child's columns, then the fields of the generator's type, a struct. `outer` keeps a row that gives none. */
+  | { readonly kind: "generate"; readonly child: ResolvedPlan; readonly generator: Call; readonly outer: boolean }
+  /**
+   * The condition sees the left columns, then the right ones, as does the output but for a semi and an anti join.
+   * In a lateral join, `right` uses variables, whose values are worked out from the left row.
+   */
+  | {
+      readonly kind: "join";
+      readonly how: JoinType;
+      readonly left: ResolvedPlan;
+      readonly right: ResolvedPlan;
+      readonly condition?: Resolved;
+      readonly lateral?: readonly { readonly variable: Variable; readonly value: Resolved }[];
+    }
+  /** The children have the same types. `union` keeps every row, and the others, of two children, do if `all` is set. */
+  | { readonly kind: SetOperator; readonly children: readonly ResolvedPlan[]; readonly all: boolean }
+  /** What stands for a part that core runs, in a plan that is handed to an engine. */
+  | { readonly kind: "input"; readonly input: EngineInput }
 );
+
+export type JoinType = "inner" | "left" | "right" | "full" | "semi" | "anti";
+export type SetOperator = "union" | "intersect" | "except";
+
+export interface AggregateCall extends CallClauses<Resolved> {
+  readonly call: Call;
+}
+
+export interface WindowCall extends AggregateCall {
+  /** Without a frame it is SQL's default. A frame's offsets are literals that are not negative. */
+  readonly window: WindowOver<Resolved>;
+}

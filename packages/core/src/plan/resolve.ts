@@ -1,100 +1,175 @@
+// Looks up the names and matches the types in each step of a plan.
 import { HeadwaterError } from "../errors.js";
-import { type NamedExpression, resolveCondition, resolveSelection, type Scope } from "../expressions/analyse.js";
-import { type Expression, reference } from "../expressions/expression.js";
+import { asWritten, type Expression } from "../expressions/expression.js";
 import { sameName } from "../expressions/names.js";
+import { sameExpression } from "../expressions/same.js";
+import { type Environment, environmentOf, lookUp, type NamedExpression, newColumn } from "../expressions/scope.js";
 import type { Runtime } from "../run/placement.js";
-import { type Conf, timestampTypeOf, zoneOf } from "../session/settings.js";
-import type { MayMatch } from "../spi/provider.js";
-import type { StructField } from "../types/data-type.js";
-import { mayMatchOf } from "./may-match.js";
-import type { Load, Plan, ResolvedPlan } from "./plan.js";
-import { relationOf } from "./relation.js";
+import { resolveLateralView } from "./generate.js";
+import { resolveJoin } from "./joins.js";
+import { constantInteger, resolveRange, resolveValues } from "./local.js";
+import type { Plan, Relation, ResolvedPlan } from "./plan.js";
+import { resolveOrder, resolveSelect } from "./select.js";
+import { distinct, resolveSetOperation } from "./set-operations.js";
+import { findSources, type Sources } from "./sources.js";
+import {
+  analyserOver,
+  filter,
+  pick,
+  type Step,
+  type Surroundings,
+  stepOf,
+  visibleItems,
+  withoutHidden,
+} from "./step.js";
+import { resolveSummary } from "./summary.js";
 
-/** A plan whose first `visible` fields are its columns. The rest are metadata columns, which steps above may name. */
-interface Step {
-  readonly plan: ResolvedPlan;
-  readonly visible: number;
+type Unary = Extract<Plan, { readonly child: Plan }>;
+
+function relationStep(relation: Relation): Step {
+  const { fields, schema } = relation;
+  const columns = fields.map((field, index) =>
+    index < schema.fields.length ? newColumn(field) : { ...newColumn(field), hidden: "metadata" as const },
+  );
+  return { plan: { kind: "relation", relation, fields }, columns };
 }
 
-function scopeOf(fields: readonly StructField[], visible: number, conf: Conf): Scope {
-  return {
-    fields: fields.slice(0, visible),
-    metadata: fields.slice(visible),
-    caseSensitive: conf["spark.sql.caseSensitive"] === "true",
-    zone: zoneOf(conf),
-    timestampType: timestampTypeOf(conf),
-  };
+function aliased({ name, columns: names }: Extract<Plan, { kind: "alias" }>, below: Step): Step {
+  const items = visibleItems(below);
+  if (names && names.length !== items.length) {
+    const message = `${name.join(".")} has ${items.length} columns, but ${names.length} names were given. Name each.`;
+    throw new HeadwaterError("ASSIGNMENT_ARITY_MISMATCH", message);
+  }
+  const renamed = () =>
+    pick(
+      below,
+      items.map((item, index) => ({ ...item, name: names?.[index] ?? item.name })),
+      false,
+    );
+  const isPlain = !names && below.columns.every(({ hidden }) => !hidden || hidden === "metadata");
+  const { plan, columns } = isPlain ? below : renamed();
+  return { plan, columns: columns.map((column) => ({ ...column, qualifier: name })) };
 }
 
-const columnsOf = ({ fields }: ResolvedPlan) =>
-  fields.map((field, index) => ({ name: field.name, expression: reference(field, index) }));
-
-function project(child: ResolvedPlan, items: readonly NamedExpression[]): ResolvedPlan {
-  const fields = items.map(({ name, expression }) => {
-    const original = expression.kind === "reference" ? child.fields[expression.index] : undefined;
-    return { ...original, name, type: expression.type, nullable: expression.nullable };
-  });
-  return { kind: "project", child, fields, outputs: items.map(({ expression }) => expression) };
+function rowCount(rows: number | Expression, clause: string, around: Surroundings): number {
+  if (typeof rows === "number") return rows;
+  const count = constantInteger(rows, around, clause, "INVALID_LIMIT_LIKE_EXPRESSION.DATA_TYPE");
+  if (count >= 0n) return Number(count);
+  throw new HeadwaterError(
+    "INVALID_LIMIT_LIKE_EXPRESSION.IS_NEGATIVE",
+    `${clause} cannot be negative, as ${count} is.`,
+  );
 }
 
-function withoutMetadata({ plan, visible }: Step): ResolvedPlan {
-  return visible === plan.fields.length ? plan : project(plan, columnsOf(plan).slice(0, visible));
-}
-
-function resolveStep(plan: Exclude<Plan, { kind: "load" }>, below: Step, conf: Conf): Step {
-  const { plan: child, visible } = below;
+function resolveUnary(plan: Unary, below: Step, around: Surroundings): Step {
+  const { plan: child, columns } = below;
   const { fields } = child;
-  const scope = scopeOf(fields, visible, conf);
-  const named = (name: string) => (item: { name: string }) => sameName(item.name, name, scope.caseSensitive);
-  const columns = () => columnsOf(child).slice(0, visible);
-  const keep = (items: readonly NamedExpression[]): Step => {
-    const metadata = columnsOf(child)
-      .slice(visible)
-      .filter(({ name }) => !items.some(named(name)));
-    return { plan: project(child, [...items, ...metadata]), visible: items.length };
-  };
+  const { caseSensitive } = around.environment;
+  const isNamed = (name: string, item: { name: string }) => sameName(item.name, name, caseSensitive);
   switch (plan.kind) {
     case "select":
-      return keep(plan.items.flatMap((item) => resolveSelection(item, scope)));
-    case "drop":
-      return keep(columns().filter((item) => !plan.names.some((name) => named(name)(item))));
+      return resolveSelect(plan, below, around);
+    case "withColumn": {
+      const added: Expression = { kind: "alias", name: plan.name, args: [plan.value] };
+      const old = visibleItems(below);
+      const items = old.map((item): Expression => {
+        return isNamed(plan.name, item)
+          ? added
+          : { kind: "alias", name: item.name, args: [asWritten(item.expression)] };
+      });
+      return resolveSelect({ items: items.includes(added) ? items : [...items, added] }, below, around);
+    }
+    case "drop": {
+      const scope = { ...around, columns };
+      const found = plan.columns.flatMap((name) => (typeof name === "string" ? [] : (lookUp(scope, name) ?? [])));
+      const goes = (item: NamedExpression) =>
+        plan.columns.some((name) => typeof name === "string" && isNamed(name, item)) ||
+        found.some(({ value, rest }) => rest.length === 0 && sameExpression(value, item.expression));
+      return pick(
+        below,
+        visibleItems(below).filter((item) => !goes(item)),
+      );
+    }
     case "rename":
-      return keep(columns().map((item) => (named(plan.from)(item) ? { ...item, name: plan.to } : item)));
-    case "filter":
-      return { plan: { kind: "filter", child, fields, condition: resolveCondition(plan.condition, scope) }, visible };
+      return pick(
+        below,
+        visibleItems(below).map((item) => (isNamed(plan.from, item) ? { ...item, name: plan.to } : item)),
+      );
+    case "alias":
+      return aliased(plan, below);
+    case "filter": {
+      const analyser = analyserOver(columns, around, { clause: "WHERE", seesDropped: true });
+      return { plan: filter(child, analyser.condition(plan.condition)), columns };
+    }
+    case "sort": {
+      const analyser = analyserOver(columns, around, { clause: "this sort", seesDropped: true });
+      return {
+        plan: { ...plan, child, fields, order: resolveOrder(plan.order, analyser, visibleItems(below)) },
+        columns,
+      };
+    }
+    case "deduplicate":
+      return distinct(below, plan.names, caseSensitive);
+    case "generate":
+      return resolveLateralView(plan, below, around);
+    case "describe":
+      return resolveSummary(plan.columns, below, around);
     case "mapPartitions":
-      return { plan: { ...plan, child: withoutMetadata(below) }, visible: plan.fields.length };
+      return stepOf({ ...plan, child: withoutHidden(below).plan });
+    case "limit":
+    case "offset":
+      return {
+        plan: { kind: plan.kind, child, fields, rows: rowCount(plan.rows, plan.kind.toUpperCase(), around) },
+        columns,
+      };
     default:
-      return { plan: { ...plan, child, fields }, visible };
+      return { plan: { ...plan, child, fields }, columns };
   }
 }
 
-/** A guess at what a query will keep, from those of its filters that make sense in the schema that the user gave. */
-function expectedMatches({ schema }: Load, filters: readonly Expression[], conf: Conf): MayMatch {
-  const fields = schema?.fields ?? [];
-  const conditions = (schema ? filters : []).flatMap((filter) => {
-    try {
-      return [resolveCondition(filter, scopeOf(fields, fields.length, conf))];
-    } catch (error) {
-      if (error instanceof HeadwaterError) return [];
-      throw error;
+function resolveWith(root: Plan, base: Environment, { relations, tables, functions }: Sources): ResolvedPlan {
+  const steps = new Map<Plan, Step>();
+  const environment: Environment = {
+    ...base,
+    functions,
+    subquery: (query, outer) => withoutHidden(resolve(query, { environment, outer })).plan,
+    columnsOf: (origin) => steps.get(origin)?.columns,
+  };
+
+  function resolveAnew(plan: Plan, around: Surroundings): Step {
+    if ("child" in plan) return resolveUnary(plan, resolve(plan.child, around), around);
+    if ("children" in plan)
+      return resolveSetOperation(
+        plan,
+        plan.children.map((child) => resolve(child, around)),
+        around,
+      );
+    switch (plan.kind) {
+      case "load":
+        return relationStep(relations.get(plan.load) as Relation);
+      case "table":
+        return resolve(tables.get(plan) as Plan, { environment });
+      case "values":
+        return stepOf(resolveValues(plan.rows, around));
+      case "range":
+        return stepOf(resolveRange(plan.args, around));
+      case "join":
+        return resolveJoin(plan, around, resolve);
     }
-  });
-  return mayMatchOf(conditions, fields, zoneOf(conf));
+  }
+
+  /** A plan that is used twice is resolved once, unless it may depend on the query around it. */
+  function resolve(plan: Plan, around: Surroundings): Step {
+    if (around.outer) return resolveAnew(plan, around);
+    const step = steps.get(plan) ?? resolveAnew(plan, around);
+    steps.set(plan, step);
+    return step;
+  }
+
+  return withoutHidden(resolve(root, { environment })).plan;
 }
 
-/** Finds the schema of a plan's source, then looks up the names and matches the types of each step. */
 export async function resolvePlan(plan: Plan, runtime: Runtime): Promise<ResolvedPlan> {
-  const { conf } = runtime.action;
-  const steps: Exclude<Plan, { kind: "load" }>[] = [];
-  let source = plan;
-  for (; source.kind !== "load"; source = source.child) steps.unshift(source);
-  const filters = steps.flatMap((step) => (step.kind === "filter" ? [step.condition] : []));
-  const { load } = source;
-  const relation = await relationOf(load, expectedMatches(load, filters, conf), runtime);
-  const first: Step = {
-    plan: { kind: "relation", relation, fields: relation.fields },
-    visible: relation.schema.fields.length,
-  };
-  return withoutMetadata(steps.reduce((below, step) => resolveStep(step, below, conf), first));
+  const environment = environmentOf(runtime.action.conf);
+  return resolveWith(plan, environment, await findSources(plan, environment, runtime));
 }

@@ -13,7 +13,10 @@ import { streamAll } from "./schedule.js";
 type Batches = AsyncGenerator<ColumnBatch>;
 type StageOf<Kind> = Stage & { kind: Kind };
 
-export const scanOf = (stage: Stage): ScanStage => (stage.kind === "scan" ? stage : scanOf(stage.child));
+/** The one scan beneath a stage. Those beneath a computed stage are its own affair. */
+export function scanOf(stage: Stage): ScanStage | undefined {
+  return "child" in stage ? scanOf(stage.child) : stage.kind === "scan" ? stage : undefined;
+}
 
 /** Runs the stages of one action, and brings their batches to the calling thread. */
 export class Streams {
@@ -22,7 +25,7 @@ export class Streams {
 
   constructor(root: Stage, runtime: Runtime) {
     this.#runtime = runtime;
-    const { statistics, partitions } = scanOf(root).scan;
+    const { statistics, partitions = [] } = scanOf(root)?.scan ?? {};
     if (statistics?.bytes !== undefined) runtime.action.count("totalBytes", statistics.bytes);
     runtime.action.count("totalTasks", partitions.length);
   }
@@ -91,6 +94,7 @@ export class Streams {
   async *range(stage: Stage, start: number, end: number, ordered = true): Batches {
     const { conf, signal } = this.#runtime.action;
     if (stage.kind === "scan") return yield* this.#scan(stage, start, end, ordered);
+    if (stage.kind === "computed") return yield* stage.read(start, end, ordered);
     if (stage.kind === "coalesce") return yield* this.range(stage.child, ...mergedRange(stage, start, end), ordered);
     for (let index = start; index < end; index++) {
       throwIfAborted(signal);

@@ -92,21 +92,19 @@ async function runWriteTasks(
 ): Promise<void> {
   const { action } = runtime;
   const streams = new Streams(stage, runtime);
-  const { scan, source } = scanOf(stage);
   const partitions = partitionCount(stage);
   const tasks = Math.max(partitions, 1);
-  const { inWorkers, lanes, run } = place(runtime, {
-    ...scan,
-    local: scan.local || write.local,
-    bindings: [source, sink],
-    tasks,
-  });
+  const found = partitions > 1 && scanRange(stage, 0, 1) ? scanOf(stage) : undefined;
+  const placement =
+    found &&
+    place(runtime, { ...found.scan, local: found.scan.local || write.local, bindings: [found.source, sink], tasks });
   // A task runs whole in one worker where that keeps the workers busy. Otherwise they read, and this thread writes.
-  const whole = inWorkers && partitions > 1 && scanRange(stage, 0, 1) !== undefined;
-  await runAll({ tasks, lanes: whole ? lanes : 1, signal: action.signal }, async (index, signal) => {
-    const range = whole ? scanRange(stage, index, index + 1) : undefined;
-    if (range) {
-      messages[index] = await run(
+  const whole = found && placement?.inWorkers ? { ...found, ...placement } : undefined;
+  await runAll({ tasks, lanes: whole?.lanes ?? 1, signal: action.signal }, async (index, signal) => {
+    const range = whole && scanRange(stage, index, index + 1);
+    if (whole && range) {
+      const { source, scan } = whole;
+      messages[index] = await whole.run(
         { kind: "read", index, source, sink, partitions: scan.partitions.slice(...range) },
         signal,
       );

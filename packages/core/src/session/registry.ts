@@ -36,6 +36,13 @@ export class Registry {
     return this.#connectors.find((connector) => connector.shortName === shortName)?.shortcuts;
   }
 
+  has(format: string): boolean {
+    const wanted = format.toLowerCase();
+    return this.#connectors.some(({ name, shortName, aliases = [] }) =>
+      [name, shortName, ...aliases].some((known) => known.toLowerCase() === wanted),
+    );
+  }
+
   #find(format: string): Connector {
     const matches = (name: string) => name.toLowerCase() === format.toLowerCase();
     const byShortName = this.#connectors.filter(({ shortName, aliases = [] }) => [shortName, ...aliases].some(matches));

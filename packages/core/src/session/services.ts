@@ -1,13 +1,16 @@
 // The container's own module is imported, not the package's entry, which insists on a global Reflect polyfill.
 // Factories need none, and a polyfill could replace the app's.
 import { instance as rootContainer } from "tsyringe/dist/esm2015/dependency-container.js";
+import type { Engine, EngineSession } from "../engine/engine.js";
 import { Actions } from "../run/action.js";
 import { ByteBudget } from "../run/budget.js";
 import { WorkerPool } from "../run/pool.js";
 import type { Warning } from "../spi/context.js";
 import type { Connector } from "../spi/provider.js";
+import { Extension, type SqlLanguage, type SqlRunner } from "./extension.js";
 import { Registry } from "./registry.js";
 import { Settings } from "./settings.js";
+import { Views } from "./views.js";
 
 export interface Services {
   readonly registry: Registry;
@@ -15,6 +18,9 @@ export interface Services {
   readonly pool: WorkerPool;
   readonly budget: ByteBudget;
   readonly actions: Actions;
+  readonly views: Views;
+  readonly engine: Extension<EngineSession>;
+  readonly sql: Extension<SqlRunner>;
 }
 
 export const TOKENS: Readonly<Record<keyof Services, symbol>> = {
@@ -23,16 +29,21 @@ export const TOKENS: Readonly<Record<keyof Services, symbol>> = {
   pool: Symbol("pool"),
   budget: Symbol("budget"),
   actions: Symbol("actions"),
+  views: Symbol("views"),
+  engine: Symbol("engine"),
+  sql: Symbol("sql"),
 };
 
 export interface ServiceOptions {
   readonly connectors: readonly Connector[];
+  readonly engine?: Engine;
+  readonly sql?: SqlLanguage;
   readonly workerEntry?: string | URL;
   warn(warning: Warning): void;
 }
 
 /** Makes a session's services in a child container of its own, each once and after those that it needs. */
-export function composeServices({ connectors, workerEntry, warn }: ServiceOptions): Services {
+export function composeServices({ connectors, engine, sql, workerEntry, warn }: ServiceOptions): Services {
   const container = rootContainer.createChildContainer();
   const get = <Name extends keyof Services>(name: Name) => container.resolve<Services[Name]>(TOKENS[name]);
   function provide<Name extends keyof Services>(name: Name, make: () => Services[Name]): void {
@@ -44,11 +55,9 @@ export function composeServices({ connectors, workerEntry, warn }: ServiceOption
   provide("pool", () => new WorkerPool(workerEntry, warn));
   provide("budget", () => new ByteBudget());
   provide("actions", () => new Actions(get("settings"), warn));
-  return {
-    registry: get("registry"),
-    settings: get("settings"),
-    pool: get("pool"),
-    budget: get("budget"),
-    actions: get("actions"),
-  };
+  provide("views", () => new Views());
+  provide("engine", () => new Extension("engine", "@headwater/engine-duckdb", engine));
+  provide("sql", () => new Extension("sql", "@headwater/sql", sql));
+  const names = Object.keys(TOKENS) as (keyof Services)[];
+  return Object.fromEntries(names.map((name) => [name, get(name)])) as unknown as Services;
 }

@@ -71,6 +71,8 @@ const SETTINGS = new Map<string, Setting>(
     "spark.sql.timestampType": oneOf("TIMESTAMP_LTZ", "TIMESTAMP_NTZ"),
     "spark.sql.warehouse.dir": text("spark-warehouse"),
     "headwater.bufferBytes": bytes(48 * 2 ** 20, 1),
+    "headwater.engine.memoryLimit": bytes(2 ** 30, 32 * 2 ** 20),
+    "headwater.engine.tempDirectory": { ...text(""), fallback: undefined },
     "headwater.minWorkerBytes": bytes(8 * 2 ** 20, 0),
     "headwater.parallelism": count(Math.min(availableParallelism(), MAX_DEFAULT_THREADS)),
   }),
@@ -95,6 +97,7 @@ export interface RuntimeConfig {
 export class Settings implements RuntimeConfig {
   readonly #given = new Map<string, string>();
   readonly #parsed = new Map<string, string>();
+  #initial = new Map<string, string>();
   readonly #connectorPrefixes: readonly string[];
   readonly #warn: (warning: Warning) => void;
 
@@ -132,6 +135,26 @@ export class Settings implements RuntimeConfig {
   unset(key: string): void {
     this.#given.delete(key);
     this.#parsed.delete(key);
+  }
+
+  /** The keys that have been set. */
+  keys(): string[] {
+    return [...this.#given.keys()];
+  }
+
+  /** Sets the values that the session starts with, and that `reset` goes back to. */
+  start(values: Readonly<Record<string, SettingValue>>): void {
+    for (const [key, value] of Object.entries(values)) this.set(key, value);
+    this.#initial = new Map(this.#given);
+  }
+
+  /** One key, or all. */
+  reset(only?: string): void {
+    for (const key of only === undefined ? [...this.keys(), ...this.#initial.keys()] : [only]) {
+      const value = this.#initial.get(key);
+      if (value === undefined) this.unset(key);
+      else if (value !== this.#given.get(key)) this.set(key, value);
+    }
   }
 
   snapshot(): Conf {

@@ -14,7 +14,7 @@ const PATTERNS: readonly [Token["kind"], RegExp][] = [
   ["word", /[\p{L}\p{N}_]+/uy],
   ["name", /`(?:[^`]|``)*`/y],
   // `>` stands alone unless `=` follows, so that `ARRAY<ARRAY<INT>>` closes twice.
-  ["symbol", /<=>|<>|![=<>]|<=|>=|==|\|\||::|[-+*/%=<>()[\],.:;!~&|^?]/y],
+  ["symbol", /<=>|<>|<<|->|![=<>]|<=|>=|==|\|\||::|[-+*/%=<>()[\],.:;!~&|^?]/y],
 ];
 const ESCAPES: Record<string, string> = {
   0: "\0",
@@ -58,7 +58,10 @@ export class Tokens {
       position = source.startsWith("/*", position) ? this.#skipComment(position) : this.#scan(position);
     }
     if (this.#tokens.length === 0) {
-      throw new HeadwaterError("PARSE_EMPTY_STATEMENT", "The text is empty. Give an expression or a schema.");
+      throw new HeadwaterError(
+        "PARSE_EMPTY_STATEMENT",
+        "The text is empty. Give a statement, an expression or a schema.",
+      );
     }
     this.#tokens.push({ kind: "end", text: "", position: source.length });
   }
@@ -95,6 +98,19 @@ export class Tokens {
     return this.#tokens[Math.min(this.#index + ahead, this.#tokens.length - 1)];
   }
 
+  /** Gives what `read` does, or if that is undefined, goes back to where it began. */
+  attempt<Result>(read: () => Result | undefined): Result | undefined {
+    const start = this.#index;
+    const result = read();
+    if (result === undefined) this.#index = start;
+    return result;
+  }
+
+  /** The text from `position` up to the next token. */
+  textFrom(position: number): string {
+    return this.#source.slice(position, this.peek().position).trim();
+  }
+
   next(): Token {
     const token = this.peek();
     if (token.kind !== "end") this.#index++;
@@ -116,8 +132,13 @@ export class Tokens {
     return true;
   }
 
-  expect(text: string): void {
-    if (!this.accept(text)) throw this.unexpected(`"${text}"`);
+  /** Consumes and gives the first of these keywords or symbols that comes next. */
+  acceptOneOf<Text extends string>(...texts: Text[]): Text | undefined {
+    return texts.find((text) => this.accept(text));
+  }
+
+  expect(...texts: string[]): void {
+    for (const text of texts) if (!this.accept(text)) throw this.unexpected(`"${text}"`);
   }
 
   expectEnd(): void {
@@ -140,6 +161,13 @@ export class Tokens {
     return items;
   }
 
+  bracketed<Result>(read: () => Result): Result {
+    this.expect("(");
+    const result = read();
+    this.expect(")");
+    return result;
+  }
+
   unexpected(wanted: string): HeadwaterError {
     const { kind, text, position } = this.peek();
     const found = kind === "end" ? "the end of the text" : `"${text}"`;
@@ -154,6 +182,8 @@ export class Tokens {
         .split("\n")
         .at(-1) ?? "";
     const after = this.#source.slice(position, position + 40).split("\n")[0];
-    return new HeadwaterError(code, `${message}\n  ${before}${after}\n  ${" ".repeat(before.length)}^`);
+    const line = this.#source.trim().includes("\n") ? this.#source.slice(0, position).split("\n").length : undefined;
+    const pointer = `\n  ${before}${after}\n  ${before.replace(/[^\t]/g, " ")}^`;
+    return new HeadwaterError(code, message + pointer, { place: { line } });
   }
 }

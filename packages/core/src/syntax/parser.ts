@@ -1,6 +1,8 @@
 // Expressions of Spark SQL, by recursive descent from the loosest operator to the tightest.
 import type { ArithmeticOperator, ComparisonOperator, Expression } from "../expressions/expression.js";
+import type { Plan } from "../plan/plan.js";
 import { readType } from "../types/ddl.js";
+import { call, readAlias, readCall } from "./calls.js";
 import { Tokens } from "./lexer.js";
 import { literal, readLiteral, readNumber } from "./literals.js";
 
@@ -10,7 +12,7 @@ const SYNONYMS: Record<string, ComparisonOperator> = { "==": "=", "!<": ">=", "!
 /** At the end of an expression these are a slip, not a name for it. */
 const OPERATOR_WORDS = ["AND", "OR", "NOT", "IS", "IN", "BETWEEN", "LIKE", "ESCAPE"];
 /** From the loosest to the tightest. What is not arithmetic is a function by another name. */
-const BINARY_LEVELS = [["|"], ["^"], ["&"], ["+", "-", "||"], ["*", "/", "%", "DIV"]];
+const BINARY_LEVELS = [["|"], ["^"], ["&"], ["<<", ">>>", ">>"], ["+", "-", "||"], ["*", "/", "%", "DIV"]];
 const ARITHMETIC = ["+", "-", "*", "/", "%", "DIV"];
 
 export const not = (operand: Expression): Expression => ({ kind: "not", args: [operand] });
@@ -19,7 +21,6 @@ export const compare = (operator: ComparisonOperator, ...args: Expression[]): Ex
   operator,
   args,
 });
-const call = (name: string, ...args: Expression[]): Expression => ({ kind: "call", name, args });
 
 /** Joins terms as a balanced tree, so that thousands of them need no deep recursion later. */
 function joined(kind: "and" | "or", terms: readonly Expression[]): Expression {
@@ -28,18 +29,30 @@ function joined(kind: "and" | "or", terms: readonly Expression[]): Expression {
   return { kind, args: [joined(kind, terms.slice(0, middle)), joined(kind, terms.slice(middle))] };
 }
 
-class ExpressionParser {
+/** What an expression can hold only within a statement. */
+export interface StatementGrammar {
+  /** Reads a query in brackets, if one comes next. */
+  subquery(): Plan | undefined;
+  /** Reads a parameter's marker, if one comes next, and gives its value. */
+  parameter(): Expression | undefined;
+  /** Reads IDENTIFIER(…), if it comes next, and gives the parts of the name. */
+  identifierClause(): string[] | undefined;
+}
+
+export class ExpressionParser {
   readonly #tokens: Tokens;
+  readonly #statement?: StatementGrammar;
   #depth = 0;
 
-  constructor(tokens: Tokens) {
+  constructor(tokens: Tokens, statement?: StatementGrammar) {
     this.#tokens = tokens;
+    this.#statement = statement;
   }
 
-  #deeper<Result>(read: () => Result, levels = 1): Result {
+  deeper<Result>(read: () => Result, levels = 1): Result {
     this.#depth += levels;
     if (this.#depth > MAX_DEPTH) {
-      const message = `Expressions nest at most ${MAX_DEPTH} deep. Split this one into steps.`;
+      const message = `Expressions and queries nest at most ${MAX_DEPTH} deep. Split this one into steps.`;
       throw this.#tokens.errorAt(this.#tokens.peek().position, "FAILED_TO_PARSE_TOO_COMPLEX", message);
     }
     const result = read();
@@ -54,11 +67,23 @@ class ExpressionParser {
   }
 
   expression(): Expression {
-    return this.#deeper(() => this.#terms("or", () => this.#terms("and", () => this.#negation())));
+    return this.deeper(() => this.#terms("or", () => this.#terms("and", () => this.#negation())));
+  }
+
+  /** An expression that ends before IN, as in `position(a IN b)`. */
+  value(): Expression {
+    return this.deeper(() => this.#comparison());
+  }
+
+  #subquery(): Plan | undefined {
+    const tokens = this.#tokens;
+    if (this.#statement || !tokens.sees("(", "SELECT")) return this.#statement?.subquery();
+    const message = "A subquery can only be part of a statement. Use sql(…), or a join.";
+    throw tokens.errorAt(tokens.peek().position, "UNSUPPORTED_FEATURE", message);
   }
 
   #negation(): Expression {
-    if (this.#tokens.accept("NOT") || this.#tokens.accept("!")) return not(this.#deeper(() => this.#negation()));
+    if (this.#tokens.accept("NOT") || this.#tokens.accept("!")) return not(this.deeper(() => this.#negation()));
     const operand = this.#comparison();
     if (this.#tokens.accept("IS")) return this.#isTest(operand);
     const negated = this.#tokens.accept("NOT");
@@ -86,16 +111,17 @@ class ExpressionParser {
   }
 
   #list(): Expression[] {
-    this.#tokens.expect("(");
-    const items = this.#tokens.list(() => this.expression());
-    this.#tokens.expect(")");
-    return items;
+    return this.#tokens.bracketed(() => this.#tokens.list(() => this.expression()));
   }
 
   /** `signed` applies the NOT before the keyword, if there was one. */
   #predicate(operand: Expression, signed: (test: Expression) => Expression): Expression | undefined {
     const tokens = this.#tokens;
-    if (tokens.accept("IN")) return signed({ kind: "in", args: [operand, ...this.#list()] });
+    if (tokens.accept("IN")) {
+      const query = this.#subquery();
+      if (query) return signed({ kind: "subquery", form: "in", query, args: [operand] });
+      return signed({ kind: "in", args: [operand, ...this.#list()] });
+    }
     if (tokens.accept("BETWEEN")) {
       const low = this.#comparison();
       tokens.expect("AND");
@@ -125,7 +151,7 @@ class ExpressionParser {
     for (let length = 1; ; length++) {
       const operator = COMPARISONS.find((symbol) => this.#tokens.accept(symbol));
       if (!operator) return left;
-      const right = this.#deeper(() => this.#binary(0), length);
+      const right = this.deeper(() => this.#binary(0), length);
       if (operator === "<>" || operator === "!=") left = not(compare("=", left, right));
       else left = compare(SYNONYMS[operator] ?? (operator as ComparisonOperator), left, right);
     }
@@ -135,9 +161,11 @@ class ExpressionParser {
     if (level === BINARY_LEVELS.length) return this.#unary();
     let left = this.#binary(level + 1);
     for (let length = 1; ; length++) {
-      const operator = BINARY_LEVELS[level].find((symbol) => this.#tokens.accept(symbol));
+      const operator = BINARY_LEVELS[level].find((symbol) =>
+        symbol.startsWith(">") ? this.#tokens.accept(...symbol) : this.#tokens.accept(symbol),
+      );
       if (!operator) return left;
-      const args = [left, this.#deeper(() => this.#binary(level + 1), length)];
+      const args = [left, this.deeper(() => this.#binary(level + 1), length)];
       if (!ARITHMETIC.includes(operator)) left = call(operator, ...args);
       else left = { kind: "arithmetic", operator: operator.toLowerCase() as ArithmeticOperator, args };
     }
@@ -148,7 +176,7 @@ class ExpressionParser {
     const sign = ["-", "+", "~"].find((symbol) => tokens.accept(symbol));
     if (sign === "-" && tokens.peek().kind === "number") return this.#postfix(readNumber(tokens, "-"));
     if (!sign) return this.#postfix(this.#primary());
-    const operand = this.#deeper(() => this.#unary());
+    const operand = this.deeper(() => this.#unary());
     return sign === "~" ? call("~", operand) : { kind: sign === "-" ? "negate" : "positive", args: [operand] };
   }
 
@@ -156,7 +184,7 @@ class ExpressionParser {
     const tokens = this.#tokens;
     let next: Expression;
     if (tokens.accept(".")) {
-      if (base.kind === "column" && tokens.accept("*")) return { kind: "star", path: base.path, args: [] };
+      if (base.kind === "column" && tokens.accept("*")) return this.#star(base.path);
       const name = tokens.identifier("a field name");
       next = base.kind === "column" ? { ...base, path: [...base.path, name] } : { kind: "field", name, args: [base] };
     } else if (tokens.accept("[")) {
@@ -167,26 +195,64 @@ class ExpressionParser {
     } else {
       return base;
     }
-    return this.#deeper(() => this.#postfix(next));
+    return this.deeper(() => this.#postfix(next));
+  }
+
+  #star(path: readonly string[]): Expression {
+    const tokens = this.#tokens;
+    const excepts = tokens.sees("EXCEPT", "(") && tokens.peek(2).text.toUpperCase() !== "SELECT" && tokens.next();
+    const except = excepts ? tokens.bracketed(() => tokens.list(() => tokens.identifier("a column"))) : undefined;
+    return { kind: "star", path, except, args: [] };
+  }
+
+  #case(): Expression {
+    const tokens = this.#tokens;
+    const subject = tokens.sees("WHEN") ? undefined : this.expression();
+    const args: Expression[] = [];
+    do {
+      tokens.expect("WHEN");
+      args.push(subject ? compare("=", subject, this.expression()) : this.expression());
+      tokens.expect("THEN");
+      args.push(this.expression());
+    } while (tokens.sees("WHEN"));
+    if (tokens.accept("ELSE")) args.push(this.expression());
+    tokens.expect("END");
+    return { kind: "case", args };
+  }
+
+  /** CASE is no reserved word, so it is a column unless a WHEN follows somewhere. */
+  #seesCase(): boolean {
+    const tokens = this.#tokens;
+    if (
+      !tokens.sees("CASE") ||
+      /^(,|\)|=|FROM|AS)$/i.test(tokens.peek(1).kind === "string" ? "" : tokens.peek(1).text)
+    ) {
+      return false;
+    }
+    let ahead = 1;
+    while (tokens.peek(ahead).kind !== "end" && tokens.peek(ahead).text.toUpperCase() !== "WHEN") ahead++;
+    return tokens.peek(ahead).kind !== "end";
+  }
+
+  #bracketed(): Expression {
+    const query = this.#subquery();
+    if (query) return { kind: "subquery", form: "scalar", query, args: [] };
+    const items = this.#list();
+    return items.length === 1 ? items[0] : call("struct", ...items);
   }
 
   #primary(): Expression {
     const tokens = this.#tokens;
     if (tokens.peek().kind === "number") return readNumber(tokens, "");
-    const constant = readLiteral(tokens);
+    const constant = this.#statement?.parameter() ?? readLiteral(tokens);
     if (constant) return constant;
-    if (tokens.accept("*")) return { kind: "star", path: [], args: [] };
-    if (tokens.sees("(")) {
-      const items = this.#list();
-      return items.length === 1 ? items[0] : call("struct", ...items);
-    }
-    if (tokens.sees("CASE", "WHEN")) {
-      throw tokens.errorAt(
-        tokens.peek().position,
-        "UNSUPPORTED_FEATURE",
-        "CASE is not supported. Use AND and OR, or map(…).",
-      );
-    }
+    if (tokens.accept("*")) return this.#star([]);
+    if (tokens.sees("(")) return this.#bracketed();
+    if (this.#seesCase() && tokens.next()) return this.#case();
+    const query = tokens.attempt(() => (tokens.accept("EXISTS") ? this.#subquery() : undefined));
+    if (query) return { kind: "subquery", form: "exists", query, args: [] };
+    const path = this.#statement?.identifierClause();
+    if (path) return { kind: "column", path, args: [] };
     const orNull = tokens.accept("TRY_CAST", "(");
     if (orNull || tokens.accept("CAST", "(")) {
       const operand = this.expression();
@@ -196,8 +262,7 @@ class ExpressionParser {
       return { kind: "cast", type, orNull, args: [operand] };
     }
     const name = tokens.identifier("a column or a value");
-    if (tokens.accept("(", ")")) return call(name);
-    return tokens.sees("(") ? call(name, ...this.#list()) : { kind: "column", path: [name], args: [] };
+    return tokens.sees("(") ? readCall(name, tokens, this) : { kind: "column", path: [name], args: [] };
   }
 }
 
@@ -205,11 +270,7 @@ class ExpressionParser {
 export function parseExpression(sql: string): Expression {
   const tokens = new Tokens(sql);
   const expression = new ExpressionParser(tokens).expression();
-  const endsInName =
-    ["word", "name"].includes(tokens.peek().kind) &&
-    tokens.peek(1).kind === "end" &&
-    !OPERATOR_WORDS.some((word) => tokens.sees(word));
-  const name = tokens.accept("AS") || endsInName ? tokens.identifier("a name") : undefined;
+  const named = readAlias(tokens, expression, (word) => tokens.peek(1).kind !== "end" || OPERATOR_WORDS.includes(word));
   tokens.expectEnd();
-  return name === undefined ? expression : { kind: "alias", name, args: [expression] };
+  return named;
 }

@@ -96,7 +96,7 @@ export function nullableFields(fields: readonly StructField[]): StructField[] {
   return fields.map((field) => ({ ...field, type: nullableType(field.type), nullable: true }));
 }
 
-function nullableType(type: DataType): DataType {
+export function nullableType(type: DataType): DataType {
   switch (type.kind) {
     case "array":
       return { kind: "array", element: nullableType(type.element), containsNull: true };

@@ -139,7 +139,7 @@ export function readType(tokens: Tokens, depth = 0): DataType {
   }
 }
 
-function readField(tokens: Tokens, depth: number): StructField {
+export function readField(tokens: Tokens, depth = 0): StructField {
   const name = tokens.identifier("a column name");
   if (tokens.sees("-")) {
     throw tokens.errorAt(tokens.peek().position, "INVALID_IDENTIFIER", "Put backticks around a name with a hyphen.");

@@ -1,0 +1,32 @@
+import type { ColumnBatch } from "../columns/column-data.js";
+import type { ResolvedPlan } from "../plan/plan.js";
+import type { Pipeline } from "../run/pipeline.js";
+import type { Context } from "../spi/context.js";
+import type { Scan } from "../spi/provider.js";
+import type { FunctionTable } from "./functions.js";
+
+/** What runs the plans that core cannot: joins, aggregates, sorts and functions. Its members are Headwater's own. */
+export interface Engine {
+  readonly name: string;
+  /** @hidden */
+  load(): Promise<EngineSession>;
+}
+
+/** An engine as one session has it. It holds nothing costly until it first executes a plan. */
+export interface EngineSession {
+  readonly functions: FunctionTable;
+  /**
+   * Runs a plan whose leaves are all `input`, and which has no `coalesce`, `repartition` or `mapPartitions` and no
+   * sort within partitions. Calls may overlap, and an input's batches may come from another call. Any step may have
+   * no columns, and then only its rows count.
+   */
+  execute(plan: ResolvedPlan, context: Context): AsyncIterable<ColumnBatch>;
+  close(): Promise<void>;
+}
+
+/** Rows that core reads for an engine, with filters and columns already pushed down. */
+export interface EngineInput {
+  batches(): AsyncIterable<ColumnBatch>;
+  /** Set if the rows are those of one whole scan, passed through a pipeline. */
+  readonly source?: { readonly scan: Scan; readonly pipeline: Pipeline };
+}

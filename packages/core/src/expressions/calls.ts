@@ -1,0 +1,147 @@
+// Analyses calls of functions, with the help of the engine's table of them.
+import type { CallSite, FunctionDefinition } from "../engine/functions.js";
+import { HeadwaterError } from "../errors.js";
+import { suggestion } from "../nearest.js";
+import type { AggregateCall } from "../plan/plan.js";
+import type { DataType } from "../types/data-type.js";
+import type { Analyser } from "./analyse.js";
+import { type Deferrals, expressionsOfCall } from "./deferred.js";
+import { describe, mismatch } from "./describe.js";
+import { type Call, type CallClauses, type Expression, NULL, newId, type Resolved } from "./expression.js";
+import { resolveWindow } from "./windows.js";
+
+type Written = Extract<Expression, { kind: "call" }>;
+
+const ONE: Expression = { kind: "literal", type: { kind: "int" }, value: 1, args: [] };
+const CLAUSE_TEXT = {
+  distinct: "DISTINCT",
+  filter: "FILTER",
+  ignoreNulls: "IGNORE NULLS",
+  withinGroup: "WITHIN GROUP",
+};
+const MISPLACED: Record<string, string> = { WHERE: "INVALID_WHERE_CONDITION", "GROUP BY": "GROUP_BY_AGGREGATE" };
+
+function definitionOf({ scope: { environment } }: Analyser, name: string): FunctionDefinition {
+  const { functions } = environment;
+  const definition = functions?.get(name);
+  if (definition) return definition;
+  const remedy = functions
+    ? suggestion(name, functions.keys())
+    : " Functions need an engine: pass @headwater/engine-duckdb's as createSession({ engine }).";
+  throw new HeadwaterError("UNRESOLVED_ROUTINE", `The function ${name} is not available.${remedy}`);
+}
+
+function deferralsFor({ scope }: Analyser, call: Written, kind: string): Deferrals {
+  if (scope.deferrals) return scope.deferrals;
+  const clause = scope.clause ?? "this place";
+  const code =
+    kind === "generator" ? "UNSUPPORTED_GENERATOR.OUTSIDE_SELECT" : kind === "aggregate" && MISPLACED[clause];
+  const message = `${describe(call)} cannot stand in ${clause}. Select it first, and use that column.`;
+  throw new HeadwaterError(code || "UNSUPPORTED_EXPR_FOR_OPERATOR", message);
+}
+
+function checkClauses(call: Written, { kind, clauses = [] }: FunctionDefinition): void {
+  const allowed: readonly string[] = kind === "aggregate" ? ["distinct", "filter", ...clauses] : clauses;
+  for (const [clause, text] of Object.entries(CLAUSE_TEXT)) {
+    if (!call[clause as keyof typeof CLAUSE_TEXT] || allowed.includes(clause)) continue;
+    const message = `The function ${call.name} does not take ${text}. Leave that out.`;
+    throw new HeadwaterError("INVALID_SQL_SYNTAX.FUNCTION_WITH_UNSUPPORTED_SYNTAX", message);
+  }
+  if (kind === "window" && !call.window) {
+    const message = `${call.name} is a window function. Add OVER (ORDER BY …) after it.`;
+    throw new HeadwaterError("WINDOW_FUNCTION_WITHOUT_OVER_CLAUSE", message);
+  }
+  if (call.window && kind !== "window" && kind !== "aggregate") {
+    const message = `${call.name} is neither an aggregate nor a window function, so it takes no OVER.`;
+    throw new HeadwaterError("UNSUPPORTED_EXPR_FOR_WINDOW", message);
+  }
+  if (call.window && call.distinct) {
+    const message = `${describe(call)} cannot have both DISTINCT and OVER. Try size(collect_set(…) OVER (…)).`;
+    throw new HeadwaterError("DISTINCT_WINDOW_FUNCTION_UNSUPPORTED", message);
+  }
+}
+
+function resolveLambda(analyser: Analyser, call: Written, lambda: Expression, types: readonly DataType[]) {
+  if (lambda.kind === "lambda" && lambda.parameters.length > types.length) {
+    const message = `The lambda in ${describe(call)} has too many parameters. It gets ${types.length}.`;
+    throw new HeadwaterError("INVALID_LAMBDA_FUNCTION_CALL.NUM_ARGS_MISMATCH", message);
+  }
+  // Any other expression is a lambda that uses no parameter.
+  const [names, written] = lambda.kind === "lambda" ? [lambda.parameters, lambda.args[0]] : [[""], lambda];
+  const variables = names.map((name, index) => ({ id: newId(), name, type: types[index] }));
+  const parameters = variables.map((variable) => ({
+    name: variable.name,
+    expression: { kind: "variable", ...variable, nullable: true, args: [] } as const,
+  }));
+  const body = analyser.within({ parameters: [...parameters, ...(analyser.scope.parameters ?? [])] }).resolve(written);
+  return { kind: "lambda", variables, args: [body], type: body.type, nullable: body.nullable } as const;
+}
+
+function siteOf(analyser: Analyser, call: Written, name: string): CallSite {
+  const { conf, zone, now } = analyser.scope.environment;
+  const isCountAll = name === "count" && !call.distinct && describe(call.args[0] ?? ONE) === "*";
+  const written = isCountAll ? [ONE] : call.args.flatMap((arg) => analyser.expand(arg));
+  const clauses: CallClauses<Resolved> = {
+    distinct: call.distinct,
+    ignoreNulls: call.ignoreNulls,
+    filter: call.filter && analyser.condition(call.filter),
+    withinGroup: call.withinGroup?.map((key) => analyser.sortKey(key)),
+  };
+  return {
+    name,
+    args: written.map((arg) => (arg.kind === "lambda" ? NULL : analyser.resolve(arg))),
+    written,
+    clauses,
+    conf,
+    zone,
+    now,
+    lambda: (index, types) => resolveLambda(analyser, call, written[index], types),
+    cast: (operand, type, orNull) => analyser.cast(operand, type, orNull),
+    resolve: (expression) => analyser.resolve(expression),
+    mismatch: (condition, problem) => mismatch(condition, call, problem),
+  };
+}
+
+export function resolveCall(analyser: Analyser, call: Written): Resolved {
+  const name = call.name.toLowerCase();
+  if (name === "grouping" || name === "grouping_id") {
+    const [keys, isId] = [call.args.map((arg) => analyser.resolve(arg)), name === "grouping_id"];
+    if (!isId && keys.length !== 1) throw new HeadwaterError("WRONG_NUM_ARGS", "grouping takes one column.");
+    const result = { type: { kind: isId ? "bigint" : "tinyint" }, nullable: false } as const;
+    return deferralsFor(analyser, call, "aggregate").add({ kind: "grouping", keys, isId }, describe(call), result);
+  }
+  const definition = definitionOf(analyser, name);
+  checkClauses(call, definition);
+  // An aggregate reads the table's columns, even where a selected one has the same name.
+  const site = siteOf(
+    definition.kind === "aggregate" ? analyser.within({ prefersAliases: false }) : analyser,
+    call,
+    name,
+  );
+  analyser.notes.calls.set(call, { site, definition });
+  const resolved = definition.resolve(site);
+  if (definition.kind === "scalar") return resolved;
+
+  const deferrals = deferralsFor(analyser, call, call.window ? "window" : definition.kind);
+  const whole: AggregateCall = { ...site.clauses, call: resolved as Call };
+  const holds = (...kinds: ("aggregate" | "window" | "generator")[]) =>
+    expressionsOfCall(whole).some((operand) => deferrals.within(operand, ...kinds));
+  if (holds("generator")) throw nestedGenerator(describe(call));
+  if (definition.kind === "generator") {
+    return deferrals.add({ kind: "generator", call: whole.call, outer: !!definition.outer }, describe(call), resolved);
+  }
+  if (call.window) {
+    const window = resolveWindow(analyser, call, call.window, definition);
+    return deferrals.add({ kind: "window", call: { ...whole, window } }, describe(call), resolved);
+  }
+  if (holds("aggregate", "window")) {
+    const message = `${describe(call)} has an aggregate or a window function inside it. Work that out in a subquery.`;
+    throw new HeadwaterError("NESTED_AGGREGATE_FUNCTION", message);
+  }
+  return deferrals.add({ kind: "aggregate", call: whole }, describe(call), resolved);
+}
+
+export function nestedGenerator(text: string): HeadwaterError {
+  const message = `${text} has a generator inside it. Select the generator by itself, and use its column.`;
+  return new HeadwaterError("UNSUPPORTED_GENERATOR.NESTED_IN_EXPRESSIONS", message);
+}

@@ -1,0 +1,18 @@
+import { isDeepStrictEqual } from "node:util";
+import { sameType } from "../types/data-type.js";
+import type { Resolved } from "./expression.js";
+
+/** Whether two expressions are the same, whatever their columns and their lambdas' parameters are called. */
+export function sameExpression(left: Resolved, right: Resolved, renamed = new Map<number, number>()): boolean {
+  if (left === right) return true;
+  if (left.kind !== right.kind || left.args.length !== right.args.length) return false;
+  if (left.kind === "variable" && right.kind === "variable") return (renamed.get(left.id) ?? left.id) === right.id;
+  if (left.kind === "subquery" || !sameType(left.type, right.type)) return false;
+  if (left.kind === "lambda" && right.kind === "lambda") {
+    for (const [index, { id }] of left.variables.entries()) renamed.set(id, right.variables[index]?.id);
+  } else {
+    const own = (node: Resolved) => ({ ...node, args: 0, type: 0, nullable: 0, ...("index" in node && { name: 0 }) });
+    if (!isDeepStrictEqual(own(left), own(right))) return false;
+  }
+  return left.args.every((arg, index) => sameExpression(arg, right.args[index], renamed));
+}

@@ -1,0 +1,181 @@
+// What the names in an expression can stand for.
+import type { TimeZone } from "@headwater/kernels";
+import type { FunctionTable } from "../engine/functions.js";
+import { HeadwaterError } from "../errors.js";
+import { nearest } from "../nearest.js";
+import type { Plan, ResolvedPlan } from "../plan/plan.js";
+import { type Conf, timestampTypeOf, zoneOf } from "../session/settings.js";
+import { type DataType, quoteName, type StructField } from "../types/data-type.js";
+import type { Deferrals } from "./deferred.js";
+import { type Expression, newId, type Resolved, reference } from "./expression.js";
+import { sameName } from "./names.js";
+
+export type ColumnName = Extract<Expression, { kind: "column" }>;
+
+export interface ScopeColumn {
+  readonly field: StructField;
+  /** The table's name or alias, after that of its database. */
+  readonly qualifier: readonly string[];
+  /** Columns with one `id` are the same, so a name that matches several of them is not ambiguous. */
+  readonly id: number;
+  /** Unlike `id` it outlives a join, so that `df.col(…)` finds its column there. */
+  readonly lineage: number;
+  /**
+   * No part of `*`. A `metadata` column can be named, a `key` of a USING join only with its table, and a column that
+   * a select has `dropped` only by a filter or a sort.
+   */
+  readonly hidden?: "metadata" | "key" | "dropped";
+}
+
+export interface NamedExpression {
+  readonly name: string;
+  readonly expression: Resolved;
+}
+
+/** A name's value, and the parts of the name that lead on into it. */
+export interface Found {
+  readonly value: Resolved;
+  readonly rest: readonly string[];
+  /** How the name shows in that of a selected column, if not as it was written. */
+  readonly label?: string;
+}
+
+/** Looks a name up in the query around a subquery. */
+export type Outer = (name: ColumnName) => Found | undefined;
+
+/** What is the same throughout a query. */
+export interface Environment {
+  readonly conf: Conf;
+  readonly caseSensitive: boolean;
+  readonly zone: TimeZone;
+  /** What a bare `TIMESTAMP` means. */
+  readonly timestampType: DataType;
+  readonly now: bigint;
+  readonly functions?: FunctionTable;
+  subquery?(query: Plan, outer: Outer): ResolvedPlan;
+  /** The columns of a DataFrame that the query is made from. */
+  columnsOf?(origin: Plan): readonly ScopeColumn[] | undefined;
+}
+
+export interface Scope {
+  readonly environment: Environment;
+  readonly columns: readonly ScopeColumn[];
+  readonly outer?: Outer;
+  readonly seesDropped?: boolean;
+  /** The parameters of the enclosing lambdas, innermost first. */
+  readonly parameters?: readonly NamedExpression[];
+  /** Selected columns, which in ORDER BY come before the table's, and elsewhere after. */
+  readonly aliases?: readonly NamedExpression[];
+  readonly prefersAliases?: boolean;
+  /** Takes aggregates, window functions and generators. Without it they are refused as misplaced in `clause`. */
+  readonly deferrals?: Deferrals;
+  readonly clause?: string;
+}
+
+export function environmentOf(conf: Conf): Environment {
+  const caseSensitive = conf["spark.sql.caseSensitive"] === "true";
+  const now = BigInt(Date.now()) * 1000n;
+  return { conf, caseSensitive, zone: zoneOf(conf), timestampType: timestampTypeOf(conf), now };
+}
+
+export function newColumn(field: StructField, qualifier: readonly string[] = []): ScopeColumn {
+  const id = newId();
+  return { field, qualifier, id, lineage: id };
+}
+
+export function hasQualifier({ qualifier }: ScopeColumn, path: readonly string[], caseSensitive: boolean): boolean {
+  const start = qualifier.length - path.length;
+  return start >= 0 && path.every((part, index) => sameName(part, qualifier[start + index], caseSensitive));
+}
+
+const indexes = new WeakMap<readonly ScopeColumn[], Map<string, number[]>>();
+
+/** A table may have many thousands of columns, so they are looked up by a map. */
+function positionsNamed(columns: readonly ScopeColumn[], name: string): readonly number[] {
+  let index = indexes.get(columns);
+  if (!index) {
+    index = new Map();
+    for (const [position, { field }] of columns.entries()) {
+      const key = field.name.toLowerCase();
+      index.set(key, [...(index.get(key) ?? []), position]);
+    }
+    indexes.set(columns, index);
+  }
+  return index.get(name.toLowerCase()) ?? [];
+}
+
+const fullName = ({ qualifier, field }: ScopeColumn) => [...qualifier.slice(-1), field.name].map(quoteName).join(".");
+
+function theOnly(columns: readonly ScopeColumn[], positions: readonly number[], name: string): Resolved {
+  const [first] = positions;
+  if (positions.every((position) => columns[position].id === columns[first].id)) {
+    return reference(columns[first].field, first);
+  }
+  const choices = [...new Set(positions.map((position) => fullName(columns[position])))];
+  const remedy = choices.length > 1 ? `Write ${choices.join(" or ")}.` : "Give them, or their tables, different names.";
+  throw new HeadwaterError("AMBIGUOUS_REFERENCE", `Several columns are named ${quoteName(name)}. ${remedy}`);
+}
+
+function amongColumns(
+  columns: readonly ScopeColumn[],
+  path: readonly string[],
+  caseSensitive: boolean,
+  hidden: ScopeColumn["hidden"],
+): Found | undefined {
+  for (let at = path.length - 1; at >= (hidden === "key" ? 1 : 0); at--) {
+    const positions = positionsNamed(columns, path[at]).filter(
+      (position) =>
+        columns[position].hidden === hidden &&
+        sameName(columns[position].field.name, path[at], caseSensitive) &&
+        hasQualifier(columns[position], path.slice(0, at), caseSensitive),
+    );
+    if (positions.length > 0) return { value: theOnly(columns, positions, path[at]), rest: path.slice(at + 1) };
+  }
+  return undefined;
+}
+
+function byOrigin({ columns, environment }: Scope, { path }: ColumnName, origin: Plan): Found | undefined {
+  const original = environment.columnsOf?.(origin) ?? [];
+  const found = amongColumns(original, path, environment.caseSensitive, undefined);
+  if (found?.value.kind !== "reference") return undefined;
+  const { lineage } = original[found.value.index];
+  const positions = columns.flatMap((column, position) => (column.lineage === lineage ? [position] : []));
+  return positions.length > 0 ? { value: theOnly(columns, positions, path[0]), rest: found.rest } : undefined;
+}
+
+export function lookUp(scope: Scope, name: ColumnName): Found | undefined {
+  if (name.origin) return byOrigin(scope, name, name.origin);
+  const { caseSensitive } = scope.environment;
+  const [first, ...rest] = name.path;
+  const among = (hidden: ScopeColumn["hidden"]) => amongColumns(scope.columns, name.path, caseSensitive, hidden);
+  const named = (items: readonly NamedExpression[] | undefined, label: string): Found | undefined => {
+    const item = items?.find((candidate) => sameName(candidate.name, first, caseSensitive));
+    return item && { value: item.expression, rest, label };
+  };
+  const alias = () => named(scope.aliases, `lateralAliasReference(${first})`);
+  return (
+    named(scope.parameters, "namedlambdavariable()") ??
+    (scope.prefersAliases ? alias() : undefined) ??
+    among(undefined) ??
+    among("key") ??
+    among("metadata") ??
+    alias() ??
+    (scope.seesDropped ? among("dropped") : undefined) ??
+    scope.outer?.(name)
+  );
+}
+
+export function unresolvedColumn({ columns, aliases = [] }: Scope, { path, origin }: ColumnName): HeadwaterError {
+  const visible = columns.filter(({ hidden }) => !hidden);
+  const isQualified = path.length > 1 && visible.some(({ qualifier }) => qualifier.length > 0);
+  const names = visible.map((column) => (isQualified ? fullName(column) : quoteName(column.field.name)));
+  const wanted = (isQualified ? path : path.slice(0, 1)).map(quoteName).join(".");
+  if (origin && names.includes(wanted)) {
+    const message = `The column ${wanted} belongs to another DataFrame. Join that one, or use col("${wanted}").`;
+    return new HeadwaterError("MISSING_ATTRIBUTES", message);
+  }
+  const likest = nearest(wanted, new Set([...names, ...aliases.map(({ name }) => quoteName(name))]), 5);
+  const hint = likest.length > 0 ? `Did you mean one of these? ${likest.join(", ")}` : "There are no columns at all.";
+  const code = `UNRESOLVED_COLUMN.${likest.length > 0 ? "WITH" : "WITHOUT"}_SUGGESTION`;
+  return new HeadwaterError(code, `There is no column ${wanted}. ${hint}`);
+}

@@ -1,0 +1,89 @@
+// The part of resolving a plan that does I/O: finding its tables, their schemas and the engine's functions.
+import type { FunctionTable } from "../engine/functions.js";
+import { HeadwaterError } from "../errors.js";
+import { isBareCall } from "../expressions/analyse.js";
+import type { Expression } from "../expressions/expression.js";
+import { type Environment, newColumn } from "../expressions/scope.js";
+import { suggestion } from "../nearest.js";
+import type { Runtime } from "../run/placement.js";
+import type { MayMatch } from "../spi/provider.js";
+import { quoteName } from "../types/data-type.js";
+import { mayMatchOf } from "./may-match.js";
+import type { Load, Plan, Relation } from "./plan.js";
+import { relationOf } from "./relation.js";
+import { analyserOver } from "./step.js";
+
+type Table = Extract<Plan, { kind: "table" }>;
+
+export interface Sources {
+  readonly relations: ReadonlyMap<Load, Relation>;
+  readonly tables: ReadonlyMap<Plan, Plan>;
+  readonly functions?: FunctionTable;
+}
+
+/** Members of plans and expressions that hold neither. */
+const LEAVES = new Set(["load", "origin", "type", "fields"]);
+/** So that a file's schema is found once for a DataFrame. */
+const filePlans = new WeakMap<Table, Plan>();
+
+/** A guess at what a query will keep, from those of its filters that make sense in the schema that the user gave. */
+function expectedMatches({ schema }: Load, filters: readonly Expression[], environment: Environment): MayMatch {
+  const fields = schema?.fields ?? [];
+  const analyser = analyserOver(
+    fields.map((field) => newColumn(field)),
+    { environment },
+  );
+  const conditions = (schema ? filters : []).flatMap((filter) => {
+    try {
+      return [analyser.condition(filter)];
+    } catch (error) {
+      if (error instanceof HeadwaterError) return [];
+      throw error;
+    }
+  });
+  return mayMatchOf(conditions, fields, environment.zone);
+}
+
+export function tableNotFound(name: readonly string[], known: Iterable<string>): HeadwaterError {
+  const text = name.map(quoteName).join(".");
+  const remedy = suggestion(name.join("."), known) || " For files, write a format and a path, as in parquet.`sales/`.";
+  return new HeadwaterError("TABLE_OR_VIEW_NOT_FOUND", `There is no table or view ${text}.${remedy}`);
+}
+
+async function planOfTable(table: Table, { registry, views }: Runtime): Promise<Plan> {
+  const [format, path] = table.name;
+  if (table.name.length !== 2 || !registry.has(format)) throw tableNotFound(table.name, views.names());
+  const plan = filePlans.get(table) ?? {
+    kind: "load",
+    load: { format, options: table.options ?? new Map(), paths: [path] },
+  };
+  filePlans.set(table, plan);
+  return plan;
+}
+
+export async function findSources(root: Plan, environment: Environment, runtime: Runtime): Promise<Sources> {
+  const [relations, tables] = [new Map<Load, Relation>(), new Map<Plan, Plan>()];
+  const seen = new Set<object>();
+  let callsFunctions = false;
+  const waiting: { part: unknown; filters: readonly Expression[] }[] = [{ part: root, filters: [] }];
+  for (const { part, filters } of waiting) {
+    if (typeof part !== "object" || part === null || seen.has(part)) continue;
+    seen.add(part);
+    const node = part as Plan | Expression;
+    if (node.kind === "literal") continue;
+    callsFunctions ||= node.kind === "call" || node.kind === "describe" || (node.kind === "column" && isBareCall(node));
+    if (node.kind === "load") {
+      relations.set(node.load, await relationOf(node.load, expectedMatches(node.load, filters, environment), runtime));
+    } else if (node.kind === "table") {
+      tables.set(node, await planOfTable(node, runtime));
+      waiting.push({ part: tables.get(node), filters });
+    } else {
+      const above = node.kind === "filter" ? [...filters, node.condition] : filters;
+      for (const [key, member] of part instanceof Map ? part : Object.entries(part)) {
+        if (!LEAVES.has(key) || part instanceof Map)
+          waiting.push({ part: member, filters: key === "child" ? above : [] });
+      }
+    }
+  }
+  return { relations, tables, functions: callsFunctions ? (await runtime.engine.get())?.functions : undefined };
+}

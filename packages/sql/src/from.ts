@@ -1,0 +1,131 @@
+// FROM: tables, VALUES, functions that give rows, joins and lateral views.
+import type { Expression, JoinType, Plan, Tokens } from "@headwater/core/internal";
+import type { Parser } from "./parser.js";
+
+export const ONE_ROW: Plan = { kind: "values", rows: [[]] };
+
+/** Words that are no alias unless AS stands before them. */
+const KEYWORDS = new Set(
+  `FROM WHERE HAVING LIMIT OFFSET WINDOW QUALIFY UNION EXCEPT MINUS INTERSECT LATERAL JOIN INNER CROSS LEFT RIGHT FULL
+   SEMI ANTI NATURAL ON USING SELECT AND OR NOT TABLESAMPLE PIVOT UNPIVOT`.split(/\s+/),
+);
+const JOINS: readonly [string, JoinType][] = [
+  ["LEFT SEMI", "semi"],
+  ["SEMI", "semi"],
+  ["LEFT ANTI", "anti"],
+  ["ANTI", "anti"],
+  ["LEFT OUTER", "left"],
+  ["LEFT", "left"],
+  ["RIGHT OUTER", "right"],
+  ["RIGHT", "right"],
+  ["FULL OUTER", "full"],
+  ["FULL", "full"],
+  ["INNER", "inner"],
+  ["CROSS", "inner"],
+];
+
+/** Whether the next word goes on with the statement, and so is no alias. */
+export function endsClause(tokens: Tokens): boolean {
+  const following = tokens.peek(1);
+  return (
+    KEYWORDS.has(tokens.peek().text.toUpperCase()) ||
+    (following.kind === "word" && following.text.toUpperCase() === "BY")
+  );
+}
+
+function seesAlias(tokens: Tokens): boolean {
+  const { kind } = tokens.peek();
+  return tokens.accept("AS") || kind === "name" || (kind === "word" && !endsClause(tokens));
+}
+
+function withAlias(parser: Parser, child: Plan): Plan {
+  const { tokens } = parser;
+  parser.refuse("Filter with rand(), or use LIMIT.", "TABLESAMPLE");
+  if (!seesAlias(tokens)) return child;
+  const name = [tokens.identifier("a name")];
+  return { kind: "alias", child, name, columns: tokens.sees("(") ? parser.names() : undefined };
+}
+
+export const readTable = (parser: Parser) => parser.table(parser.name("a table"));
+
+export function readValues(parser: Parser): Plan {
+  const { tokens } = parser;
+  tokens.expect("VALUES");
+  const rows = tokens.list((): readonly Expression[] => {
+    const row = parser.expression();
+    return row.kind === "call" && row.name === "struct" ? row.args : [row];
+  });
+  return withAlias(parser, { kind: "values", rows });
+}
+
+function readRelation(parser: Parser): Plan {
+  const { tokens } = parser;
+  if (tokens.sees("VALUES")) return readValues(parser);
+  if (tokens.sees("(")) {
+    const query = parser.subquery();
+    const plan: Plan = query
+      ? { kind: "alias", name: [], child: query }
+      : tokens.bracketed(() => parser.expressions.deeper(() => readJoins(parser, readRelation(parser))));
+    return withAlias(parser, plan);
+  }
+  if (tokens.peek(1).text !== "(" || tokens.sees("IDENTIFIER")) return withAlias(parser, readTable(parser));
+  const call = parser.expression();
+  const isRange = call.kind === "call" && call.name.toLowerCase() === "range";
+  const rows: Plan = isRange
+    ? { kind: "range", args: call.args }
+    : { kind: "generate", child: ONE_ROW, generator: call, outer: false };
+  return withAlias(parser, rows);
+}
+
+function readJoins(parser: Parser, first: Plan): Plan {
+  const { tokens } = parser;
+  for (let [left, depth] = [first, 1]; ; depth++) {
+    parser.refuse("Use aggregates with FILTER, or the function stack.", "PIVOT", "UNPIVOT");
+    const isNatural = tokens.accept("NATURAL");
+    const named = JOINS.find(([words]) => tokens.accept(...words.split(" ")));
+    if (!isNatural && !named && !tokens.sees("JOIN")) return left;
+    tokens.expect("JOIN");
+    const how = named?.[1] ?? "inner";
+    if (tokens.sees("LATERAL") && how !== "inner" && how !== "left") {
+      throw parser.error("INVALID_LATERAL_JOIN_TYPE", "LATERAL goes only with an inner, a left or a cross join.");
+    }
+    const lateral = tokens.accept("LATERAL");
+    const join = {
+      kind: "join",
+      how,
+      left,
+      lateral,
+      right: parser.expressions.deeper(() => readRelation(parser), depth),
+    } as const;
+    if (isNatural) left = { ...join, using: "natural" };
+    else if (tokens.accept("USING")) left = { ...join, using: parser.names() };
+    else left = { ...join, condition: tokens.accept("ON") ? parser.expression() : undefined };
+  }
+}
+
+function readLateralView(parser: Parser, child: Plan): Plan {
+  const { tokens } = parser;
+  const outer = tokens.accept("OUTER");
+  const generator = parser.expression();
+  const table = !tokens.sees("AS") && seesAlias(tokens) ? tokens.identifier("a name") : undefined;
+  const names = seesAlias(tokens) ? tokens.list(() => tokens.identifier("a column name")) : undefined;
+  return { kind: "generate", child, generator, outer, table, names };
+}
+
+export function readFrom(parser: Parser): Plan {
+  const { tokens, expressions } = parser;
+  let plan = readJoins(parser, readRelation(parser));
+  for (let depth = 1; ; depth++) {
+    const left = plan;
+    if (tokens.accept("LATERAL", "VIEW")) {
+      plan = expressions.deeper(() => readLateralView(parser, left), depth);
+    } else if (tokens.accept(",")) {
+      // A comma binds as tightly as JOIN does, so a later ON sees the tables before it.
+      const lateral = tokens.accept("LATERAL");
+      const right = expressions.deeper(() => readRelation(parser), depth);
+      plan = readJoins(parser, { kind: "join", how: "inner", left, right, lateral });
+    } else {
+      return plan;
+    }
+  }
+}

@@ -1,0 +1,137 @@
+// WITH, set operations, SELECT and the clauses that order and limit them.
+import {
+  type Expression,
+  type OrderKey,
+  type Plan,
+  readAlias,
+  readSortKey,
+  readWindow,
+  type SetOperator,
+  type Tokens,
+  type WindowOver,
+} from "@headwater/core/internal";
+import { endsClause, ONE_ROW, readFrom, readTable, readValues } from "./from.js";
+import { isAll, positionOr, readGrouping } from "./grouping.js";
+import type { Parser } from "./parser.js";
+
+const QUERY_WORDS = ["SELECT", "WITH", "VALUES", "TABLE"];
+const AFTER_QUERY = ["UNION", "EXCEPT", "MINUS", "INTERSECT", "ORDER", "LIMIT", ")"];
+
+/** Whether a query comes next, as opposed to an expression or a join that begins with one in brackets. */
+export function seesQuery(tokens: Tokens): boolean {
+  const word = (ahead: number) => {
+    const { kind, text } = tokens.peek(ahead);
+    return kind === "word" || kind === "symbol" ? text.toUpperCase() : "";
+  };
+  let opened = 0;
+  while (word(opened) === "(") opened++;
+  if (!QUERY_WORDS.includes(word(opened)) || [",", ")", "."].includes(word(opened + 1))) return false;
+  for (let [ahead, depth] = [opened, opened]; opened > 1 && tokens.peek(ahead).kind !== "end"; ahead++) {
+    depth += word(ahead) === "(" ? 1 : word(ahead) === ")" ? -1 : 0;
+    if (depth === opened) continue;
+    if (depth < opened && !AFTER_QUERY.includes(word(ahead + 1))) return false;
+    opened = Math.min(opened, depth);
+  }
+  return true;
+}
+
+function readWindows(parser: Parser): Map<string, WindowOver<Expression>> | undefined {
+  const { tokens } = parser;
+  if (!tokens.accept("WINDOW")) return undefined;
+  const windows = new Map<string, WindowOver<Expression>>();
+  tokens.list(() => {
+    const name = tokens.identifier("a window's name").toLowerCase();
+    tokens.expect("AS");
+    const given = readWindow(tokens, parser.expressions);
+    const window = typeof given === "string" ? windows.get(given.toLowerCase()) : given;
+    if (!window)
+      throw parser.error("MISSING_WINDOW_SPECIFICATION", `The window ${given} is not defined before this one.`);
+    windows.set(name, window);
+  });
+  return windows;
+}
+
+function readSelect(parser: Parser): Plan {
+  const { tokens } = parser;
+  const distinct = tokens.acceptOneOf("DISTINCT", "ALL") === "DISTINCT";
+  const items = tokens.list(() => {
+    if (tokens.sees("FROM")) throw tokens.unexpected("a column or a value");
+    const item = parser.expression();
+    return item.kind === "star" ? item : readAlias(tokens, item, () => endsClause(tokens));
+  });
+  let child = tokens.accept("FROM") ? readFrom(parser) : ONE_ROW;
+  if (tokens.accept("WHERE")) child = { kind: "filter", child, condition: parser.expression() };
+  const grouping = tokens.accept("GROUP", "BY") ? readGrouping(parser) : undefined;
+  const having = tokens.accept("HAVING") ? parser.expression() : undefined;
+  parser.refuse("Filter on the window function in a query around this one.", "QUALIFY");
+  return { kind: "select", child, items, grouping, having, windows: readWindows(parser), distinct };
+}
+
+function readPrimary(parser: Parser): Plan {
+  const { tokens } = parser;
+  if (tokens.accept("SELECT")) return readSelect(parser);
+  if (tokens.accept("TABLE")) return readTable(parser);
+  if (tokens.sees("VALUES")) return readValues(parser);
+  if (!tokens.sees("(")) throw tokens.unexpected("SELECT");
+  return tokens.bracketed(() => parser.query());
+}
+
+function readSetOperations(parser: Parser, operators: Record<string, SetOperator>, readSide: () => Plan): Plan {
+  let plan = readSide();
+  for (let depth = 1; ; ) {
+    const word = parser.tokens.acceptOneOf(...Object.keys(operators));
+    if (!word) return plan;
+    const [kind, all] = [operators[word], parser.tokens.acceptOneOf("ALL", "DISTINCT") === "ALL"];
+    // A long chain of one kind of union is one step.
+    const before: readonly Plan[] = kind === "union" && plan.kind === kind && plan.all === all ? plan.children : [plan];
+    plan = { kind, all, children: [...before, parser.expressions.deeper(readSide, before.length > 1 ? 0 : depth++)] };
+  }
+}
+
+function readOrder(parser: Parser): OrderKey[] {
+  const keys = parser.tokens.list(() => readSortKey(parser.tokens, parser.expressions));
+  return keys.map((key) => ({ ...key, value: keys.length === 1 && isAll(key.value) ? "all" : positionOr(key.value) }));
+}
+
+function readOrganisation(parser: Parser, query: Plan): Plan {
+  const { tokens } = parser;
+  let plan = query;
+  if (tokens.accept("ORDER", "BY")) {
+    const order = readOrder(parser);
+    plan = plan.kind === "select" && !plan.order ? { ...plan, order } : { kind: "sort", child: plan, order };
+  }
+  parser.refuse("Use ORDER BY or SORT BY, and partitionBy when writing.", "DISTRIBUTE BY", "CLUSTER BY");
+  if (tokens.accept("SORT", "BY"))
+    plan = { kind: "sort", child: plan, order: readOrder(parser), withinPartitions: true };
+  if (plan.kind === "select" && tokens.sees("WINDOW")) plan = { ...plan, windows: readWindows(parser) };
+  const limit = tokens.accept("LIMIT") && !tokens.accept("ALL") ? parser.expression() : undefined;
+  if (tokens.accept("OFFSET")) plan = { kind: "offset", child: plan, rows: parser.expression() };
+  return limit ? { kind: "limit", child: plan, rows: limit } : plan;
+}
+
+/** Reads a WITH clause if there is one, and then what may use its tables. */
+export function withCommonTables<Result>(parser: Parser, read: () => Result): Result {
+  const { tokens, commonTables: around } = parser;
+  if (!tokens.accept("WITH")) return read();
+  if (!tokens.sees("RECURSIVE", "AS")) parser.refuse("Repeat the query from your program.", "RECURSIVE");
+  const own = new Set<string>();
+  tokens.list(() => {
+    const key = tokens.peek().text.toLowerCase();
+    if (own.has(key)) throw parser.error("DUPLICATED_CTE_NAMES", "WITH has this name twice. Rename one.");
+    own.add(key);
+    const name = tokens.identifier("a name");
+    const columns = tokens.sees("(") && !seesQuery(tokens) ? parser.names() : undefined;
+    tokens.accept("AS");
+    const child = tokens.bracketed(() => parser.query());
+    parser.commonTables = new Map([...parser.commonTables, [key, { kind: "alias", name: [name], columns, child }]]);
+  });
+  const result = read();
+  parser.commonTables = around;
+  return result;
+}
+
+export function readQuery(parser: Parser): Plan {
+  const intersections = () => readSetOperations(parser, { INTERSECT: "intersect" }, () => readPrimary(parser));
+  const unions = () => readSetOperations(parser, { UNION: "union", EXCEPT: "except", MINUS: "except" }, intersections);
+  return withCommonTables(parser, () => readOrganisation(parser, unions()));
+}

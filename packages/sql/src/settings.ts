@@ -1,0 +1,53 @@
+// SET and RESET. A value is the rest of the text as it stands, so these are not read as tokens.
+import { HeadwaterError } from "@headwater/core";
+import { isSecretKey, type Runtime } from "@headwater/core/internal";
+import { type Command, nothing, rowsOf } from "./result.js";
+
+const STATEMENT = /^(?:\s+|--[^\n]*\n|\/\*[\s\S]*?\*\/)*(SET|RESET)\b([\s\S]*)$/i;
+const ASSIGNMENT = /^(?:`([^`]+)`|([\w.:#-]+))\s*(?:=\s*(?:`([^`]*)`|([\s\S]*)))?$/;
+const TIME_ZONE = /^TIME\s+ZONE\s+(?:'([^']*)'|"([^"]*)"|(LOCAL))$/i;
+
+function listing(keys: readonly string[], runtime: Runtime) {
+  const shownValue = (key: string) => {
+    const value = runtime.settings.get(key);
+    return value === undefined ? "<undefined>" : isSecretKey(key) ? "*********(redacted)" : value;
+  };
+  return rowsOf(
+    "key STRING NOT NULL, value STRING NOT NULL",
+    keys.map((key) => [key, shownValue(key)]),
+    runtime,
+  );
+}
+
+function assignmentIn(text: string): { key: string; value?: string } {
+  const zone = TIME_ZONE.exec(text);
+  const local = () => new Intl.DateTimeFormat().resolvedOptions().timeZone;
+  if (zone) return { key: "spark.sql.session.timeZone", value: zone[1] ?? zone[2] ?? local() };
+  const found = ASSIGNMENT.exec(text);
+  if (found) return { key: found[1] ?? found[2], value: found[3] ?? found[4] };
+  throw new HeadwaterError(
+    "INVALID_SET_SYNTAX",
+    "Write SET, SET key, SET key=value, SET TIME ZONE 'zone' or RESET key.",
+  );
+}
+
+/** The command, if the statement is one of the two. */
+export function readSetting(statement: string): Command | undefined {
+  const [, word, rest] = STATEMENT.exec(statement) ?? [];
+  if (!word) return undefined;
+  let text = rest.trim();
+  while (text.endsWith(";")) text = text.slice(0, -1).trimEnd();
+  const named = text === "" ? undefined : assignmentIn(text);
+  const resets = word.toUpperCase() === "RESET";
+  if (resets && named?.value !== undefined)
+    throw new HeadwaterError("INVALID_RESET_COMMAND_FORMAT", "RESET takes a key or nothing.");
+  return async (runtime) => {
+    const { settings } = runtime;
+    if (resets) {
+      settings.reset(named?.key);
+      return nothing(runtime);
+    }
+    if (named?.value !== undefined) settings.set(named.key, named.value);
+    return listing(named ? [named.key] : settings.keys().sort(), runtime);
+  };
+}

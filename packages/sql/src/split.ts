@@ -1,0 +1,38 @@
+/** What hides a semicolon, and the semicolon. Something that is not closed runs to the end. */
+const PIECES =
+  /\b[rR]'[^']*'?|\b[rR]"[^"]*"?|'(?:[^'\\]|\\[\s\S]?)*'?|"(?:[^"\\]|\\[\s\S]?)*"?|`[^`]*`?|--[^\n]*|\/\*|\S/g;
+
+/** Where the comment that opens before `position` ends, or -1. Comments in brackets nest. */
+function commentEnd(text: string, position: number): number {
+  const brackets = /\/\*|\*\//g;
+  brackets.lastIndex = position;
+  for (let depth = 1; depth > 0; ) {
+    const bracket = brackets.exec(text);
+    if (!bracket) return -1;
+    depth += bracket[0] === "/*" ? 1 : -1;
+  }
+  return brackets.lastIndex;
+}
+
+/**
+ * Cuts a script at the semicolons that end its statements. `rest` is what follows the last of them, or empty if
+ * that is only space and comments.
+ */
+export function splitStatements(script: string): { statements: string[]; rest: string } {
+  const statements: string[] = [];
+  const pieces = new RegExp(PIECES);
+  let [start, isBlank] = [0, true];
+  for (let piece = pieces.exec(script); piece; piece = pieces.exec(script)) {
+    if (piece[0] === ";") {
+      if (!isBlank) statements.push(script.slice(start, piece.index).trim());
+      [start, isBlank] = [pieces.lastIndex, true];
+    } else if (piece[0] === "/*") {
+      const end = commentEnd(script, pieces.lastIndex);
+      if (end < 0) return { statements, rest: script.slice(start) };
+      pieces.lastIndex = end;
+    } else {
+      isBlank &&= piece[0].startsWith("--");
+    }
+  }
+  return { statements, rest: isBlank ? "" : script.slice(start) };
+}
