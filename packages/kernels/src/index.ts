@@ -10,7 +10,7 @@ export { DictionaryBuilder, type DictionaryExports, type LoadedValues } from "./
 export { joined } from "./joined.js";
 export { defineKernel, type Kernel } from "./kernel.js";
 export { Region, wordsAt } from "./region.js";
-export { civilFromDays, daysFromCivil } from "./text/calendar.js";
+export { checkedDays, civilFromDays, daysFromCivil, joinMicros, splitMicros } from "./text/calendar.js";
 export {
   formatDate,
   formatIsoTimestamp,

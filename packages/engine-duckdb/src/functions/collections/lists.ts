@@ -1,6 +1,15 @@
 // The DuckDB expressions and the types that functions over arrays share.
 import type { DataType } from "@headwater/core";
-import { type CallSite, isNested, isOrderable, type Resolved, type TypeOf, typeSql } from "@headwater/core/internal";
+import {
+  type CallSite,
+  commonType,
+  isNested,
+  isOrderable,
+  type Resolved,
+  sameType,
+  type TypeOf,
+  typeSql,
+} from "@headwater/core/internal";
 import { orderable } from "../../translate/order.js";
 import type { Translator } from "../definition.js";
 
@@ -11,6 +20,20 @@ export const typeOfFirst = ([first]: readonly Resolved[]) => first.type;
 
 export function checkOrderable(site: CallSite, type: DataType): void {
   if (!isOrderable(type)) throw site.mismatch("INVALID_ORDERING_TYPE", `${typeSql(type)} cannot be compared.`);
+}
+
+/** The type in which an element or a key meets a value. Text is never parsed for it, and unless `widens`, no decimal grows. */
+export function meetingType(site: CallSite, condition: string, sides: readonly DataType[], widens = false): DataType {
+  const common = commonType(sides[0], sides[1]);
+  const typed = sides.filter(({ kind }) => kind !== "void");
+  const mixesText = typed.some(({ kind }) => kind === "string") && typed.some(({ kind }) => kind !== "string");
+  const decimals = typed.filter(({ kind }) => kind === "decimal");
+  if (common && !mixesText && (widens || decimals.every((type) => sameType(type, common)))) return common;
+  throw site.mismatch(condition, `${sides.map(typeSql).join(" and ")} do not match. Cast one to the other.`);
+}
+
+export function checkTyped(site: CallSite): void {
+  if (site.args.some(({ type }) => type.kind === "void")) throw site.mismatch("NULL_TYPE", "cast the NULL to a type.");
 }
 
 /** The second parameter, if it is declared, is a position from 1. */

@@ -1,21 +1,27 @@
 // Functions that measure an array or a map, or find something in one.
-import { type CallSite, commonType, isNested, type Resolved, typeSql } from "@headwater/core/internal";
+import { type CallSite, isNested, type Resolved } from "@headwater/core/internal";
 import type { SqlFunction } from "../definition.js";
-import { BIGINT, BOOLEAN, INT, operand, STRING, scalar, unified } from "../signature.js";
-import { arrayOf, arrayType, checkOrderable, elementOf, hasNull, sorted, strictly, withoutNulls } from "./lists.js";
+import { BIGINT, BOOLEAN, INT, STRING, scalar } from "../signature.js";
+import {
+  arrayOf,
+  arrayType,
+  checkOrderable,
+  checkTyped,
+  elementOf,
+  hasNull,
+  meetingType,
+  sorted,
+  strictly,
+  withoutNulls,
+} from "./lists.js";
 import { mapType, withKey } from "./maps.js";
 
 export const INDEX_OF_ZERO = "There is no position 0 in an array. Count from 1, or from -1 at the end.";
 
 /** The array and a value, with the type in which the value and the elements meet. */
-export function withElement(site: CallSite, array: Resolved, value: Resolved): Resolved[] {
-  const [element, { containsNull }] = [elementOf(array), arrayType(array)];
-  const mixesText = (element.kind === "string") !== (value.type.kind === "string");
-  const isUntyped = element.kind === "void" || value.type.kind === "void";
-  const type = mixesText && !isUntyped ? undefined : commonType(element, value.type);
-  if (type) return [site.cast(array, arrayOf(type, containsNull)), site.cast(value, type)];
-  const problem = `${typeSql(value.type)} does not suit the elements of ${typeSql(array.type)}. Add a cast.`;
-  throw site.mismatch("ARRAY_FUNCTION_DIFF_TYPES", problem);
+export function withElement(site: CallSite, array: Resolved, value: Resolved, widens = false): Resolved[] {
+  const type = meetingType(site, "ARRAY_FUNCTION_DIFF_TYPES", [elementOf(array), value.type], widens);
+  return [site.cast(array, arrayOf(type, arrayType(array).containsNull)), site.cast(value, type)];
 }
 
 /** The signature of a function that compares a value with each element. */
@@ -36,7 +42,8 @@ export const comparing = {
   takes: ["array", "array"],
   prepare(arrays: Resolved[], site: CallSite) {
     checkOrderable(site, arrays[0].type);
-    return unified(site, arrays);
+    const type = meetingType(site, "BINARY_ARRAY_DIFF_TYPES", arrays.map(elementOf));
+    return arrays.map((array) => site.cast(array, arrayOf(type)));
   },
 } as const;
 
@@ -47,8 +54,11 @@ function elementAt(name: string, about: string, orNull: boolean): SqlFunction {
     operands: "array, position | map, key",
     about,
     takes: [["array", "map"], "any"],
-    prepare: ([from, key], site) =>
-      from.type.kind === "map" ? withKey(site, from, key) : [from, operand(site, 1, INT)],
+    prepare([from, key], site) {
+      if (from.type.kind === "map") return withKey(site, from, key);
+      if (["void", "tinyint", "smallint", "int"].includes(key.type.kind)) return [from, site.cast(key, INT)];
+      throw site.mismatch("UNEXPECTED_INPUT_TYPE", "the position must be an INT. Add a cast.");
+    },
     gives: ([from]) => (from.type.kind === "map" ? mapType(from).value : elementOf(from)),
     nullable: true,
     sql(operands, { args }, to) {
@@ -124,6 +134,11 @@ export const lookupFunctions: readonly SqlFunction[] = [
     ...searching,
     names: ["array_contains"],
     about: "Whether the array has the value. It is null if not, but it has a null.",
+    prepare([array, value], site) {
+      checkTyped(site);
+      checkOrderable(site, value.type);
+      return withElement(site, array, value, true);
+    },
     gives: BOOLEAN,
     nullable: true,
     sql: (operands, _, to) =>

@@ -23,7 +23,18 @@ import {
   VOID,
   widestType,
 } from "../signature.js";
-import { arrayOf, arrayType, elementOf, firstOfEach, hasNull, mapped, named, strictly } from "./lists.js";
+import {
+  arrayOf,
+  arrayType,
+  checkTyped,
+  elementOf,
+  firstOfEach,
+  hasNull,
+  mapped,
+  meetingType,
+  named,
+  strictly,
+} from "./lists.js";
 import { pairsOf } from "./structs.js";
 
 const DUPLICATES = "spark.sql.mapKeyDedupPolicy";
@@ -39,7 +50,7 @@ export function mapOf(site: CallSite, key: DataType, value: DataType, valueConta
 
 /** The map, and a key in the type of its keys. */
 export function withKey(site: CallSite, map: Resolved, key: Resolved): Resolved[] {
-  const type = widestType(site, [mapType(map).key, key.type]);
+  const type = meetingType(site, "MAP_FUNCTION_DIFF_TYPES", [mapType(map).key, key.type], true);
   return [site.cast(map, { ...mapType(map), key: type }), site.cast(key, type)];
 }
 
@@ -192,7 +203,10 @@ export const mapFunctions: readonly SqlFunction[] = [
     operands: "map, key",
     about: "Whether the map has the key.",
     takes: ["map", "any"],
-    prepare: ([map, key], site) => withKey(site, map, key),
+    prepare([map, key], site) {
+      checkTyped(site);
+      return withKey(site, map, key);
+    },
     gives: BOOLEAN,
     sql: ([map, key]) => `list_contains(map_keys(${map}), ${key})`,
   }),

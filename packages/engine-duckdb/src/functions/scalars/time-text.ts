@@ -1,0 +1,184 @@
+// Dates and timestamps to and from text, by Spark's datetime patterns.
+import { type DataType, HeadwaterError } from "@headwater/core";
+import { type Call, type CallSite, isTimestamp, type Resolved, timestampTypeOf } from "@headwater/core/internal";
+import {
+  compilePattern,
+  type DateTimePattern,
+  joinMicros,
+  PatternError,
+  splitMicros,
+  type TimeZone,
+} from "@headwater/kernels";
+import type { Translator } from "../definition.js";
+import {
+  BIGINT,
+  callOf,
+  checkCount,
+  constantOf,
+  DATE,
+  literal,
+  operand,
+  operandsOf,
+  STRING,
+  TIMESTAMP,
+  TIMESTAMP_NTZ,
+} from "../signature.js";
+import { SECOND, shifted } from "./local-time.js";
+import { inGroup, namedWith, native, partly, remembering, resolved, type Scalar } from "./translation.js";
+
+const DEFAULT_PATTERN = "yyyy-MM-dd HH:mm:ss";
+const TEXT_OR_TIME = [STRING, DATE, TIMESTAMP, TIMESTAMP_NTZ];
+/** The runs of letters that DuckDB's `strftime` writes as Spark does, in the years 1000 to 9999. */
+const STRFTIME = new Map(
+  Object.entries({
+    yyyy: "%Y",
+    MM: "%m",
+    MMM: "%b",
+    MMMM: "%B",
+    dd: "%d",
+    HH: "%H",
+    mm: "%M",
+    ss: "%S",
+    EEE: "%a",
+    EEEE: "%A",
+  }),
+);
+
+function patterns(use: "parse" | "format"): (pattern: string) => DateTimePattern {
+  return remembering((pattern) => {
+    try {
+      return compilePattern(pattern, use);
+    } catch (error) {
+      throw error instanceof PatternError ? new HeadwaterError(error.code, error.message, { cause: error }) : error;
+    }
+  });
+}
+
+function formatter(zone: TimeZone): (micros: bigint, pattern: string) => string {
+  const compile = patterns("format");
+  return (micros, pattern) => compile(pattern).formatTimestamp(micros, zone);
+}
+
+function formatInDuckDb(operands: readonly string[], call: Call, to: Translator): string | undefined {
+  const [pattern, { fixedOffset }] = [constantOf(call.args[1]), to.zone];
+  if (typeof pattern !== "string" || fixedOffset === undefined) return undefined;
+  const parts = pattern.match(/(.)\1*/gs)?.map((run) => (/^[-/:., _]/.test(run) ? run : STRFTIME.get(run)));
+  if (!parts || parts.includes(undefined)) return undefined;
+  return partly(to, call, operands, formatter(to.zone), ([time]) => ({
+    where: `${time} BETWEEN TIMESTAMP '1000-01-02' AND TIMESTAMP '9999-12-30'`,
+    sql: `strftime(${shifted(time, fixedOffset)}, '${parts.join("")}')`,
+  }));
+}
+
+/** Reads text by a pattern as an instant, or as a local time for TIMESTAMP_NTZ. */
+function parser(type: DataType, zone: TimeZone): (text: string, pattern: string) => bigint | undefined {
+  const compile = patterns("parse");
+  if (type.kind === "timestamp_ntz") return (text, pattern) => compile(pattern).parseTimestampNtz(text);
+  return (text, pattern) => compile(pattern).parseTimestamp(text, zone);
+}
+
+function unparsed(text: string, pattern: string): never {
+  const remedy = "Change the pattern, or use try_to_timestamp or try_to_date to get null.";
+  throw new HeadwaterError("CANNOT_PARSE_TIMESTAMP", `"${text}" does not match the pattern "${pattern}". ${remedy}`);
+}
+
+const reading = (name: string, about: string, fixedType?: DataType): Scalar => {
+  const orNull = name.startsWith("try_");
+  return {
+    names: [name],
+    operands: "text[, pattern]",
+    about,
+    resolve(site) {
+      checkCount(site, 1, 2);
+      const type = fixedType ?? timestampTypeOf(site.conf);
+      const value = site.args.length === 1 && type !== DATE ? site.args[0] : operand(site, 0, TEXT_OR_TIME);
+      const pattern = site.args.length === 2 ? operand(site, 1, STRING) : undefined;
+      if (pattern && value.type.kind === "string") return callOf(name, [value, pattern], type, { nullable: true });
+      return site.resolve({ kind: "cast", type, orNull, args: [resolved(value)] });
+    },
+    compute({ type }, { zone }) {
+      const parse = parser(type, zone);
+      return (text: string, pattern: string) => {
+        const micros = parse(text, pattern);
+        if (micros === undefined) return orNull ? null : unparsed(text, pattern);
+        return type.kind === "date" ? splitMicros(zone.toLocal(micros)).days : micros;
+      };
+    },
+  };
+};
+
+function resolveUnixTimestamp(site: CallSite): Resolved {
+  if (site.args.length === 0 && site.name === "unix_timestamp") return literal(BIGINT, site.now / SECOND);
+  const [value, pattern = literal(STRING, DEFAULT_PATTERN)] = operandsOf(site, {
+    takes: [TEXT_OR_TIME],
+    optional: [STRING],
+  });
+  return callOf("unix_timestamp", value.type.kind === "string" ? [value, pattern] : [value], BIGINT, {
+    nullable: true,
+  });
+}
+
+const dateFormat = (site: CallSite, args: readonly Resolved[]) =>
+  site.resolve({ kind: "call", name: "date_format", args: args.map(resolved) });
+
+export const timeTextFunctions = inGroup("Date and time", [
+  {
+    names: ["date_format"],
+    operands: "timestamp, pattern",
+    about: "The date or timestamp as text, by a datetime pattern.",
+    takes: [TIMESTAMP, STRING],
+    gives: STRING,
+    sql: formatInDuckDb,
+    compute: (_, { zone }) => formatter(zone),
+  },
+  {
+    names: ["to_char", "to_varchar"],
+    operands: "timestamp, pattern",
+    about: "`date_format`. Numbers and BINARY are refused.",
+    resolve(site) {
+      checkCount(site, 2);
+      const { type } = site.args[0];
+      if (type.kind === "date" || isTimestamp(type)) return dateFormat(site, site.args);
+      const message = `${site.name} is supported only for dates and timestamps. Use format_number, hex or base64.`;
+      throw new HeadwaterError("UNSUPPORTED_FEATURE.TO_CHAR", message);
+    },
+    columnName: native("date_format"),
+  },
+  {
+    names: ["from_unixtime"],
+    operands: "seconds[, pattern]",
+    about: "The moment that many seconds after 1970 began in UTC, as text.",
+    resolve(site) {
+      const [seconds, pattern = literal(STRING, DEFAULT_PATTERN)] = operandsOf(site, {
+        takes: [BIGINT],
+        optional: [STRING],
+      });
+      return dateFormat(site, [
+        site.resolve({ kind: "call", name: "timestamp_seconds", args: [resolved(seconds)] }),
+        pattern,
+      ]);
+    },
+    columnName: namedWith(2, DEFAULT_PATTERN),
+  },
+  {
+    names: ["unix_timestamp", "to_unix_timestamp"],
+    operands: "[time[, pattern]]",
+    about: "The seconds from the start of 1970 in UTC to a time, by default now.",
+    resolve: resolveUnixTimestamp,
+    columnName: namedWith(2, "current_timestamp()", DEFAULT_PATTERN),
+    sql: ([time], { args }) => (isTimestamp(args[0].type) ? `epoch_us(${time}) // ${SECOND}` : undefined),
+    compute(_, { zone }) {
+      const parse = parser(TIMESTAMP, zone);
+      return (time: string | number | bigint, pattern: string) => {
+        if (typeof time === "string") return (parse(time, pattern) ?? unparsed(time, pattern)) / SECOND;
+        return (typeof time === "number" ? zone.toInstant(joinMicros(time, 0)) : time) / SECOND;
+      };
+    },
+  },
+  reading("to_date", "The date in a text, read by a datetime pattern or as a cast does.", DATE),
+  reading("try_to_date", "`to_date`, or null for text that it cannot read.", DATE),
+  reading("to_timestamp", "The timestamp in a text, read by a datetime pattern or as a cast does."),
+  reading("try_to_timestamp", "`to_timestamp`, or null for text that it cannot read."),
+  reading("to_timestamp_ltz", "`to_timestamp` that always gives a TIMESTAMP.", TIMESTAMP),
+  reading("to_timestamp_ntz", "`to_timestamp` that always gives a TIMESTAMP_NTZ.", TIMESTAMP_NTZ),
+]);
