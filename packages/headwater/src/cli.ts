@@ -25,6 +25,10 @@ async function run(invocation: Invocation, signal: AbortSignal, terminal: Termin
     console.log(String(text));
   };
   if (command === "formats") return print((await (await import("./cli/formats.js")).formatsText(paths)).trimEnd());
+  if (command === "sql") {
+    const report = (error: unknown) => terminal.say(withoutPasswords(failureText(error)));
+    return (await import("./cli/sql.js")).sql(invocation, signal, terminal, report);
+  }
   checkTables(invocation);
   if (command === "convert") return print(await convert(invocation, signal, terminal));
   const session = createSession({ conf, onWarning: terminal.warn });

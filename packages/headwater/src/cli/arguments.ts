@@ -17,16 +17,20 @@ const FLAGS = {
   limit: { type: "string" },
   mode: { type: "string" },
   "partition-by": { type: "string", multiple: true },
+  file: { type: "string", short: "f" },
+  output: { type: "string", short: "o" },
   help: { type: "boolean", short: "h" },
   version: { type: "boolean", short: "v" },
 } as const;
 const READ_FLAGS = ["from", "table", "option", "conf", "schema", "select", "where", "limit"];
+const WRITE_FLAGS = ["to", "to-table", "write-option", "mode", "partition-by"];
 const COMMAND_FLAGS = {
   show: READ_FLAGS,
   cat: READ_FLAGS,
   schema: READ_FLAGS,
   count: READ_FLAGS,
-  convert: [...READ_FLAGS, "to", "to-table", "write-option", "mode", "partition-by"],
+  convert: [...READ_FLAGS, ...WRITE_FLAGS],
+  sql: ["file", "output", "conf", "limit", ...WRITE_FLAGS],
   formats: [] as string[],
 };
 const MODES = ["errorIfExists", "error", "append", "overwrite", "ignore"];
@@ -41,6 +45,7 @@ Commands
   schema INPUT...           Print the columns and their types
   count INPUT...            Print the number of rows
   convert INPUT... OUTPUT   Write the rows somewhere else, in any format
+  sql [STATEMENTS]          Run Spark SQL; without any, start a prompt
   formats [FORMAT]          List the formats, or the options of one
 
 An INPUT is a file, a directory or a glob. Formats follow from extensions.
@@ -65,16 +70,25 @@ Writing
   --mode MODE               errorIfExists (default), append, overwrite or ignore
   --partition-by COLUMNS    Make a directory for each value of these columns
 
+SQL
+  -f, --file FILE           Run the statements in a file
+  -o, --output OUTPUT       Write the last result, with the flags for writing
+  --limit N                 Print or write N rows of a result (a table has 100)
+
   -h, --help                Print this text
   -v, --version             Print the version
 
-Example
+Examples
   headwater convert sales/ sales.parquet --where "quantity > 0"
+  headwater sql 'SELECT country, sum(price) FROM parquet.\`sales/\` GROUP BY 1'
 `;
 
 export interface Invocation {
   readonly command: Command;
+  /** For `sql`, the text of the statements. */
   readonly paths: readonly string[];
+  readonly file?: string;
+  readonly output?: string;
   readonly from?: string;
   readonly to?: string;
   readonly table?: string;
@@ -108,6 +122,14 @@ function parseFlags(args: readonly string[]) {
   }
 }
 
+function checkSql(values: ReturnType<typeof parseFlags>["values"], texts: readonly string[]): void {
+  if (texts.length > 1) throw new UsageError("sql takes its statements as one argument. Put them in quotes.");
+  if (texts.length > 0 && values.file !== undefined) throw new UsageError("sql takes statements or --file, not both.");
+  const printsJson = (flag: string) => flag === "to" && values.to?.toLowerCase() === "json";
+  const idle = WRITE_FLAGS.find((flag) => flag in values && !printsJson(flag));
+  if (idle && values.output === undefined) throw new UsageError(`--${idle} needs --output.`);
+}
+
 export function parseInvocation(args: readonly string[]): Invocation | "help" | "version" {
   const { values, positionals } = parseFlags(args);
   const [name, ...paths] = positionals;
@@ -121,8 +143,9 @@ export function parseInvocation(args: readonly string[]): Invocation | "help" | 
   const stray = Object.keys(values).find((flag) => !COMMAND_FLAGS[command].includes(flag));
   if (stray) throw new UsageError(`--${stray} does not apply to ${command}.`);
   if (command === "convert" && paths.length < 2) throw new UsageError("convert needs an input and an output.");
-  if (command !== "formats" && paths.length === 0) throw new UsageError(`${command} needs an input.`);
-  const { from, to, table, "to-table": toTable, schema, select = [], where = [], limit, mode } = values;
+  if (command === "sql") checkSql(values, paths);
+  else if (command !== "formats" && paths.length === 0) throw new UsageError(`${command} needs an input.`);
+  const { file, output, from, to, table, "to-table": toTable, schema, select = [], where = [], limit, mode } = values;
   if (limit !== undefined && !/^\d{1,15}$/.test(limit))
     throw new UsageError(`--limit takes a whole number, not "${limit}".`);
   if (mode !== undefined && !MODES.some((known) => known.toLowerCase() === mode.toLowerCase())) {
@@ -130,6 +153,8 @@ export function parseInvocation(args: readonly string[]): Invocation | "help" | 
   }
   const [options, writeOptions] = [pairs("option", values.option), pairs("write-option", values["write-option"])];
   const rest = {
+    file,
+    output,
     from,
     to,
     table,

@@ -1,5 +1,5 @@
 import { extname } from "node:path";
-import type { ActionOptions, DataFrameWriter, Session, WriteSummary } from "@headwater/core";
+import type { ActionOptions, DataFrame, DataFrameWriter, Session, WriteSummary } from "@headwater/core";
 import { createSession } from "../session.js";
 import { type Invocation, UsageError } from "./arguments.js";
 import { databaseOptions, isDatabase, withoutPasswords } from "./databases.js";
@@ -60,19 +60,28 @@ function report(
   return `Wrote ${countText(rows, "row")} to ${place}${size}.${malformed}`;
 }
 
+/** Checks the flags for writing. The function that it gives writes rows, and returns the line that reports on it. */
+export function outputOf(invocation: Invocation, output: string) {
+  const isTable = isDatabase(output) && isForJdbc(invocation.to);
+  const save = (isTable ? tableOutput : fileOutput)(invocation, output);
+  return async (frame: DataFrame, session: Session, action: ActionOptions): Promise<string> => {
+    const writer = frame.write;
+    writer.mode(invocation.mode ?? "errorIfExists").partitionBy(invocation.partitionBy);
+    const summary = await save(writer, session, action);
+    const table = invocation.toTable ?? invocation.table ?? "the table";
+    return report(summary, invocation, isTable ? `${table} in ${withoutPasswords(output)}` : output, isTable);
+  };
+}
+
 /** Runs `convert`, and returns the line that reports on it. */
 export async function convert(invocation: Invocation, signal: AbortSignal, terminal: Terminal): Promise<string> {
   const [paths, output] = [invocation.paths.slice(0, -1), invocation.paths[invocation.paths.length - 1]];
   const kind = inputKind(invocation, paths);
-  const isTable = isDatabase(output) && isForJdbc(invocation.to);
-  const save = (isTable ? tableOutput : fileOutput)(invocation, output);
+  const write = outputOf(invocation, output);
   const session = createSession({ conf: invocation.conf, onWarning: terminal.warn });
   try {
-    const writer = (await openInput({ session, invocation, paths, kind, signal, terminal })).write;
-    writer.mode(invocation.mode ?? "errorIfExists").partitionBy(invocation.partitionBy);
-    const summary = await save(writer, session, { signal, onProgress: terminal.progress });
-    const table = invocation.toTable ?? invocation.table ?? "the table";
-    return report(summary, invocation, isTable ? `${table} in ${withoutPasswords(output)}` : output, isTable);
+    const frame = await openInput({ session, invocation, paths, kind, signal, terminal });
+    return await write(frame, session, { signal, onProgress: terminal.progress });
   } finally {
     await session.stop();
   }

@@ -1,0 +1,80 @@
+import { readFile } from "node:fs/promises";
+import { homedir } from "node:os";
+import { join } from "node:path";
+import { text as readAll } from "node:stream/consumers";
+import { type DataFrame, HeadwaterError } from "@headwater/core";
+import { splitStatements } from "@headwater/sql";
+import { createSession } from "../session.js";
+import { type Invocation, UsageError } from "./arguments.js";
+import { outputOf } from "./convert.js";
+import { isDatabase } from "./databases.js";
+import { isForJdbc } from "./input.js";
+import { printJsonLines } from "./json-lines.js";
+import { prompt } from "./prompt.js";
+import type { Terminal } from "./terminal.js";
+
+const SHOWN_ROWS = 100;
+
+async function scriptOf({ paths: [text], file }: Invocation): Promise<string> {
+  if (file === undefined) return text ?? readAll(process.stdin);
+  try {
+    return (await readFile(file, "utf8")).replace(/^\uFEFF/, "");
+  } catch (cause) {
+    const { code } = cause as NodeJS.ErrnoException;
+    const message = `the file cannot be read (${code}). Check its path and the working directory.`;
+    const details = { place: { path: file }, cause };
+    throw new HeadwaterError(code === "ENOENT" ? "PATH_NOT_FOUND" : "FAILED_READ_FILE", message, details);
+  }
+}
+
+async function statementsOf(invocation: Invocation): Promise<string[]> {
+  const { statements, rest } = splitStatements(await scriptOf(invocation));
+  const all = rest === "" ? statements : [...statements, rest];
+  if (all.length === 0) throw new UsageError("sql found no statement to run.");
+  return all;
+}
+
+/** Runs `sql`. At the prompt a failure goes to `report`, and the session goes on. */
+export async function sql(
+  invocation: Invocation,
+  signal: AbortSignal,
+  terminal: Terminal,
+  report: (error: unknown) => void,
+): Promise<void> {
+  const { paths, file, output, to, toTable, limit, conf } = invocation;
+  const isInteractive = paths.length === 0 && file === undefined && process.stdin.isTTY;
+  if (output !== undefined && isInteractive) throw new UsageError("--output needs statements or --file.");
+  if (output !== undefined && (isDatabase(output) && isForJdbc(to)) !== (toTable !== undefined)) {
+    throw new UsageError("--to-table and an output that is a database need each other.");
+  }
+  const write = output === undefined ? undefined : outputOf(invocation, output);
+  const statements = isInteractive ? [] : await statementsOf(invocation);
+  const session = createSession({ conf, onWarning: terminal.warn });
+  const limited = (frame: DataFrame) => (limit === undefined ? frame : frame.limit(limit));
+
+  async function run(statement: string, signal: AbortSignal, isWritten = false): Promise<void> {
+    const frame = await terminal.during("Planning", session.sql(statement, undefined, { signal }));
+    const isQuery = (await frame.schema({ signal })).fields.length > 0;
+    if (write && isWritten) {
+      if (!isQuery) throw new UsageError("--output needs a last statement that gives rows.");
+      const line = await write(limited(frame), session, { signal, onProgress: terminal.progress });
+      terminal.clear();
+      console.log(line);
+    } else if (isQuery && to !== undefined && !write) await printJsonLines(limited(frame), { signal });
+    else if (isQuery) await frame.show(limit ?? SHOWN_ROWS, false, false, { signal });
+  }
+
+  try {
+    const historyFile = join(homedir(), ".headwater_history");
+    if (isInteractive) await prompt({ input: process.stdin, output: process.stderr, historyFile, signal, run, report });
+    for (const [index, statement] of statements.entries()) {
+      await run(statement, signal, index === statements.length - 1).catch((error) => {
+        const which = `Statement ${index + 1} of ${statements.length} failed.`;
+        if (statements.length > 1 && !signal.aborted) terminal.say(`headwater: ${which}`);
+        throw error;
+      });
+    }
+  } finally {
+    await session.stop();
+  }
+}

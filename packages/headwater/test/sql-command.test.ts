@@ -1,0 +1,111 @@
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { PassThrough } from "node:stream";
+import { describe, expect, test, vi } from "vitest";
+import { prompt } from "../src/cli/prompt.js";
+import { createSession } from "../src/session.js";
+import { BIN, rowsOf, workspace } from "./command.js";
+
+const FILES = {
+  "sales.csv": "country,price\nFR,2\nJP;,5\nFR,3\n",
+  "report.sql": `-- Totals; by country
+CREATE TEMPORARY VIEW sales USING csv OPTIONS (path 'sales.csv', header true, inferSchema true);
+SELECT country, sum(price) AS total FROM sales WHERE country <> ';' GROUP BY 1 ORDER BY 1;
+-- The end`,
+};
+
+describe.concurrent("headwater sql", () => {
+  test("prints a table for each query, and nothing for a command", async (context) => {
+    const { code, out } = await workspace(context, FILES).run("sql", "-f", "report.sql");
+    const rule = "+-------+-----+";
+    const table = [rule, "|country|total|", rule, "|FR     |5    |", "|JP;    |5    |", rule];
+    expect([code, out.trim().split("\n")]).toEqual([0, table]);
+  });
+
+  test("writes the last result in the format of the output", async (context) => {
+    const { run, read } = workspace(context, FILES);
+    expect((await run("sql", "-f", "report.sql", "-o", "out.csv")).out).toMatch(/^Wrote 2 rows to out.csv/);
+    expect(read("out.csv")).toBe("country,total\nFR,5\nJP;,5\n");
+  });
+
+  test("reads a pipe, and prints JSON up to a limit", async (context) => {
+    const { child, ended } = workspace(context).start(process.execPath, [BIN, "sql", "--to", "json", "--limit", "2"]);
+    child.stdin.end("SELECT id FROM range(5)");
+    expect(rowsOf(await ended)).toEqual([{ id: 0 }, { id: 1 }]);
+  });
+
+  test("stops at the first failure, and says which statement it was", async (context) => {
+    const { code, out, err } = await workspace(context).run("sql", "SELECT 1 AS a; SELECT nope; SELECT 2 AS b");
+    expect([code, out.includes("|a"), out.includes("|b")]).toEqual([1, true, false]);
+    expect(err).toMatch(/Statement 2 of 3 failed.*UNRESOLVED_COLUMN/s);
+  });
+
+  test.for([
+    [["SELECT", "1"], 2, "one argument"],
+    [["SELECT 1", "-f", "a.sql"], 2, "not both"],
+    [["SELECT 1", "--mode", "append"], 2, "--mode needs --output"],
+    [["SELECT 1", "-o", "shop.db"], 2, "--to-table"],
+    [["/* nothing */"], 2, "no statement"],
+    [["-f", "absent.sql"], 1, "[PATH_NOT_FOUND] absent.sql"],
+  ])("refuses %j", async ([args, code, message], context) => {
+    expect(await workspace(context).run("sql", ...args)).toEqual({
+      code,
+      out: "",
+      err: expect.stringContaining(message),
+    });
+  });
+});
+
+describe("the prompt", () => {
+  const [CTRL_C, UP] = ["\x03", "\x1b[A"];
+
+  async function started(context, history = "") {
+    const historyFile = join(workspace(context).cwd, "history");
+    writeFileSync(historyFile, history);
+    const session = createSession();
+    context.onTestFinished(() => session.stop());
+    const [input, output] = [new PassThrough(), new PassThrough()];
+    const seen = { screen: "", begun: 0, results: [] };
+    output.on("data", (chunk) => (seen.screen += chunk));
+    const ended = prompt({
+      input,
+      output,
+      historyFile,
+      signal: new AbortController().signal,
+      async run(statement, signal) {
+        const frame = await session.sql(statement, undefined, { signal });
+        seen.begun++;
+        seen.results.push(...(await frame.collect({ signal })));
+      },
+      report: ({ code }) => seen.results.push(code.split(".")[0]),
+    });
+    await vi.waitUntil(() => seen.screen.includes("headwater> "));
+    return { input, seen, ended, history: () => readFileSync(historyFile, "utf8") };
+  }
+
+  test("joins lines up to a semicolon, and goes on after a failure", async (context) => {
+    const { input, seen, ended } = await started(context);
+    input.write("SELECT ';' -- why;\rAS a; SELECT\r2 AS b;\rSELECT nope;\rSELECT 3 AS c;\rexit\r");
+    await ended;
+    expect(seen.results).toEqual([{ a: ";" }, { b: 2 }, "UNRESOLVED_COLUMN", { c: 3 }]);
+  });
+
+  test("recalls the lines of an earlier run, and keeps no password", async (context) => {
+    const { input, seen, ended, history } = await started(context, "SELECT 1 AS a;\n");
+    input.end(`${UP}\rSELECT 'x' AS\rpassword;\r`);
+    await ended;
+    expect(seen.results).toEqual([{ a: 1 }, { password: "x" }]);
+    expect(history()).toBe("SELECT 1 AS a;\nSELECT 1 AS a;\n");
+  });
+
+  test("Ctrl-C drops what was typed, or cancels the query, and the session goes on", async (context) => {
+    const { input, seen, ended } = await started(context);
+    input.write("SELECT junk\r");
+    await vi.waitUntil(() => seen.screen.includes("-> "));
+    input.write(`more${CTRL_C}SELECT max(id) FROM range(1000000000000);\r`);
+    await vi.waitUntil(() => seen.begun === 1, 10_000);
+    input.end(`${CTRL_C}SELECT 1 AS a;\r`);
+    await ended;
+    expect([seen.screen.includes("Cancelled."), seen.results]).toEqual([true, [{ a: 1 }]]);
+  });
+});
