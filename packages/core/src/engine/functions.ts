@@ -25,8 +25,8 @@ export interface FunctionDefinition {
    * such as a literal or a CASE. The other kinds give a node of kind `call`.
    */
   resolve(site: CallSite): Resolved;
-  /** The name of a selected column that has no alias, where it is not `name(operand, …)`. */
-  columnName?(operands: readonly string[], site: CallSite): string;
+  /** The name of a selected column that has no alias, where it is not `name(operand, …)`. `keys` are WITHIN GROUP's. */
+  columnName?(operands: readonly string[], site: CallSite, keys: readonly string[]): string;
 }
 
 export interface CallSite {

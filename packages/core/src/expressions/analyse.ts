@@ -58,7 +58,7 @@ export class Analyser {
   readonly scope: Scope;
   readonly notes: Notes;
 
-  constructor(scope: Scope, notes = newNotes()) {
+  constructor(scope: Scope, notes = newNotes(scope.environment.zone)) {
     this.scope = scope;
     this.notes = notes;
   }

@@ -1,4 +1,5 @@
 // The name that Spark gives a selected column that has no alias. It can depend on the types of the operands.
+import type { TimeZone } from "@headwater/kernels";
 import type { CallSite, FunctionDefinition } from "../engine/functions.js";
 import { type DataType, isIntegral, isInterval, isNumeric, isTimestamp } from "../types/data-type.js";
 import { describe, describeNode, orderText } from "./describe.js";
@@ -6,13 +7,20 @@ import type { Expression, FrameBound, Resolved, WindowOver } from "./expression.
 
 /** What analysis found out about the parts of an expression. */
 export interface Notes {
+  readonly zone: TimeZone;
   readonly resolved: Map<Expression, Resolved>;
   readonly labels: Map<Expression, string>;
   readonly calls: Map<Expression, { readonly site: CallSite; readonly definition: FunctionDefinition }>;
   readonly windows: Map<Expression, WindowOver<Expression>>;
 }
 
-export const newNotes = (): Notes => ({ resolved: new Map(), labels: new Map(), calls: new Map(), windows: new Map() });
+export const newNotes = (zone: TimeZone): Notes => ({
+  zone,
+  resolved: new Map(),
+  labels: new Map(),
+  calls: new Map(),
+  windows: new Map(),
+});
 
 interface Operand {
   readonly text: string;
@@ -60,7 +68,8 @@ function callName(call: Extract<Expression, { kind: "call" }>, notes: Notes): st
   const { site, definition } = note;
   const operands = site.written.map(name);
   const shown = operands.map((text, index) => (index === 0 && call.distinct ? `DISTINCT ${text}` : text));
-  let text = definition.columnName?.(operands, site) ?? describeNode({ ...call, name: site.name }, shown, false);
+  const keys = call.withinGroup?.map((key) => name(key.value)) ?? [];
+  let text = definition.columnName?.(operands, site, keys) ?? describeNode({ ...call, name: site.name }, shown, false);
   if (call.filter) text += ` FILTER (WHERE ${name(call.filter)})`;
   const window = notes.windows.get(call);
   if (!window) return text;
@@ -85,7 +94,11 @@ function nameOf(expression: Expression, notes: Notes): string {
   if (resolved?.kind === "subquery" && expression.kind === "subquery") {
     return describeNode(expression, [...args, ...resolved.variables.map(({ name }) => name)], false);
   }
-  if (expression.kind === "typedText" && resolved) return describeNode(resolved, args, false);
+  if (expression.kind === "typedText" && resolved) {
+    const isMoment = resolved.kind === "literal" && resolved.type.kind === "timestamp" && resolved.value !== null;
+    const shown = isMoment ? { ...resolved, value: notes.zone.toLocal(resolved.value as bigint) } : resolved;
+    return describeNode(shown, args, false);
+  }
   if (expression.kind === "item" && resolved?.kind === "field") return args.join(".");
   if (expression.kind !== "arithmetic") return describeNode(expression, args, false);
   const [left, right] = expression.args.map((arg, index): Operand => {

@@ -60,6 +60,11 @@ function resolveFrame(
     return { kind: bound.kind === "preceding" ? "following" : "preceding", offset: { ...offset, value: -value } };
   }
   const [start, end] = [resolveBound(frame.start), resolveBound(frame.end)];
+  const types = [start, end].flatMap((bound) => ("offset" in bound ? [typeSql(bound.offset.type)] : []));
+  if (frame.unit === "range" && new Set(types).size > 1) {
+    const problem = `the frame's offsets are ${types.join(" and ")}. Write both in one unit.`;
+    throw mismatch("SPECIFIED_WINDOW_FRAME_DIFF_TYPES", call, problem);
+  }
   if (positionOf(start, -Infinity) > positionOf(end, Infinity)) {
     throw mismatch("SPECIFIED_WINDOW_FRAME_WRONG_COMPARISON", call, "the frame starts after its end. Swap the two.");
   }

@@ -68,15 +68,24 @@ type Placed = Map<number, readonly Resolved[]>;
 
 /** Sorts the selected rows. A key may use the items, and unless they are DISTINCT, what they were made from. */
 function sortSelected(selected: Step, from: Step, items: readonly Item[], order: SortKey<Resolved>[], over: Analyser) {
+  const itemOf = (node: Resolved) => items.findIndex(({ expression }) => sameExpression(expression, node));
+  const unresolved = (node: Resolved) => {
+    const scope = { ...over.scope, columns: selected.columns };
+    return unresolvedColumn(scope, { kind: "column", path: [describe(node)], args: [] });
+  };
   const move = (key: Resolved) =>
     rewrite(key, (node) => {
-      const item = items.findIndex(({ expression }) => sameExpression(expression, node));
+      const item = itemOf(node);
+      if (item < 0 && node.kind === "subquery") {
+        // A subquery sees the items alone.
+        const unseen = node.args.slice(node.args.length - node.variables.length).find((outer) => itemOf(outer) < 0);
+        if (unseen) throw unresolved(unseen);
+      }
       if (item < 0 && node.kind !== "reference") return undefined;
       const original = node.kind === "reference" ? from.columns[node.index] : undefined;
       const index = item >= 0 ? item : selected.columns.findIndex(({ id }) => id === original?.id);
       if (index >= 0) return reference(selected.plan.fields[index], index);
-      const scope = { ...over.scope, columns: selected.columns };
-      throw unresolvedColumn(scope, { kind: "column", path: [describe(node)], args: [] });
+      throw unresolved(node);
     });
   const { plan, columns } = selected;
   return { columns, plan: { kind: "sort", child: plan, fields: plan.fields, order: mapKeys(order, move) } } as const;

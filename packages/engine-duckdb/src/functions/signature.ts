@@ -138,7 +138,8 @@ export function widestType(site: CallSite, types: readonly DataType[]): DataType
 export function unified(site: CallSite, args: readonly Resolved[] = site.args): Resolved[] {
   const types = args.map(({ type }) => type);
   const type = widestType(site, types);
-  return args.map((arg) => site.cast(arg, type));
+  // No cast is made where the types differ only in which of their parts may be null.
+  return args.map((arg) => ({ ...site.cast(arg, type), type }));
 }
 
 export function literal(type: DataType, value: StoredValue): Resolved {

@@ -1,6 +1,6 @@
 // The calls of aggregate and window functions.
 import type { AggregateCall, FrameBound, Resolved, WindowOver } from "@headwater/core/internal";
-import { isInterval } from "@headwater/core/internal";
+import { isInterval, sameExpression } from "@headwater/core/internal";
 import type { AggregateTranslator } from "../functions/definition.js";
 import { castSql } from "./literal.js";
 import { mayFail } from "./operators.js";
@@ -21,6 +21,14 @@ export function windowSql({ partitionBy, orderBy, frame }: WindowOver<Resolved>,
   return ` OVER (${partition} ${orderSql(orderBy, to)} ${rows ?? ""})`;
 }
 
+/** Whether Spark copies each row for the DISTINCT calls. It then works out every operand before any FILTER. */
+export function isEager(calls: readonly AggregateCall[]): boolean {
+  const distinct = calls.filter((call) => call.distinct);
+  const isLikeFirst = ({ args }: Resolved, first = distinct[0].call.args) =>
+    args.length === first.length && args.every((arg, at) => sameExpression(arg, first[at]));
+  return distinct.some(({ call, filter }) => filter || !isLikeFirst(call));
+}
+
 /**
  * Each of DuckDB's aggregates that the call needs goes to `place`, which makes it a column of the step below. So the
  * expression that is returned is over plain columns, and may hold lambdas and calls of JavaScript.
@@ -29,7 +37,7 @@ export function aggregateSql(
   { call, ...clauses }: AggregateCall,
   to: RowTranslator,
   place: (sql: string) => string,
-  window = "",
+  { window = "", eager = false } = {},
 ): string {
   const filter = clauses.filter && to.sql(clauses.filter);
   const over: AggregateTranslator["over"] = (name, operands, { inside = "", where } = {}) => {
@@ -39,7 +47,7 @@ export function aggregateSql(
   };
   // DuckDB works out the operands of the rows that FILTER drops too.
   const operands = call.args.map((arg) =>
-    filter && mayFail(arg) ? `(CASE WHEN ${filter} THEN ${to.sql(arg)} END)` : to.sql(arg),
+    filter && !eager && mayFail(arg) ? `(CASE WHEN ${filter} THEN ${to.sql(arg)} END)` : to.sql(arg),
   );
   return castSql(
     entryOf(call, "aggregate", "window").sql(operands, call, { ...to, clauses, windowed: window !== "", over }),

@@ -48,7 +48,8 @@ function toText(from: DataType): Native | undefined {
 
 /** Undefined where core works out every row. */
 export function nativeCast(from: DataType, to: DataType, zone: TimeZone): Native | undefined {
-  if (from.kind === "void") return { sql: () => "NULL" };
+  // The operand is worked out although it is null, since it may be raise_error.
+  if (from.kind === "void") return PLAIN;
   if (from.kind === "string") return fromText(to);
   if (to.kind === "string") return toText(from);
   if (isNumeric(from) && isNumeric(to)) return isWidening(from, to) ? PLAIN : betweenNumbers(from, to);

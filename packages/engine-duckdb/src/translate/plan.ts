@@ -3,7 +3,7 @@ import type { Context } from "@headwater/core";
 import { type EngineInput, type ResolvedPlan, zoneOf } from "@headwater/core/internal";
 import type { TimeZone } from "@headwater/kernels";
 import { untranslatable } from "../errors.js";
-import { aggregateSql, windowSql } from "./aggregate.js";
+import { aggregateSql, isEager, windowSql } from "./aggregate.js";
 import { castSql, fieldSql } from "./literal.js";
 import { conditionSql } from "./operators.js";
 import { groupKey, orderSql } from "./order.js";
@@ -93,7 +93,7 @@ class PlanTranslator implements Statement {
       return name;
     };
     const outputs = names.map((name, index) => (isUsed(index) ? name : castSql("NULL", keys[index].type)));
-    outputs.push(...calls.map((call) => aggregateSql(call, rows.to, place)));
+    outputs.push(...calls.map((call) => aggregateSql(call, rows.to, place, { eager: isEager(calls) })));
     let tail = names.length > 0 ? `GROUP BY ${names.join(", ")}` : "";
     if (sets) {
       const bits = names.map(
@@ -116,7 +116,9 @@ class PlanTranslator implements Statement {
       parts.push(`${sql} AS ${name}`);
       return name;
     };
-    const outputs = calls.map(({ window, ...call }) => aggregateSql(call, rows.to, place, windowSql(window, rows.to)));
+    const outputs = calls.map(({ window, ...call }) =>
+      aggregateSql(call, rows.to, place, { window: windowSql(window, rows.to) }),
+    );
     const from = `(SELECT ${["*", ...parts].join(", ")} FROM ${rows.from}) ${this.newName()}`;
     return this.#select([...rows.columns, ...outputs], from);
   }

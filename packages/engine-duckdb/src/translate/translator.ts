@@ -10,9 +10,11 @@ import {
 import {
   type Call,
   evaluate,
+  type Operation,
   type Resolved,
   type ResolvedPlan,
   reference,
+  someNode,
   type Variable,
 } from "@headwater/core/internal";
 import type { TimeZone } from "@headwater/kernels";
@@ -103,7 +105,9 @@ export class RowTranslator implements Translator {
         return `lambda ${names.join(", ")}: ${this.apply(node, names)}`;
       }
       case "subquery":
-        return this.#subquery(node);
+        return node.form === "in" ? `(${this.#subquery(node)} IS TRUE)` : this.#subquery(node);
+      case "not":
+        return this.#negation(node);
       case "call":
         return this.#call(node);
       default:
@@ -164,6 +168,18 @@ export class RowTranslator implements Translator {
     this.#bind(variables, tested.splice(args.length - variables.length));
     const prefix = { scalar: "", exists: "EXISTS ", in: `(${tested.join(", ")}) IN ` }[form];
     return this.#placeSubquery(`(${prefix}(${this.#statement.querySql(plan)}))`);
+  }
+
+  /** Spark answers both IN and NOT IN of a subquery by a join, so that each is false where the standard says null. */
+  #negation(node: Extract<Resolved, { kind: Operation["kind"] }>): string {
+    const [operand] = node.args;
+    const isInQuery = (part: Resolved) => part.kind === "subquery" && part.form === "in";
+    if (!someNode(operand, isInQuery)) return operationSql(node, this);
+    if (operand.kind === "subquery" && operand.form === "in") return `(${this.#subquery(operand)} IS FALSE)`;
+    if (operand.kind === "not") return this.sql(operand.args[0]);
+    if (operand.kind !== "and" && operand.kind !== "or") return operationSql(node, this);
+    const args = operand.args.map((term): Resolved => ({ ...node, args: [term] }));
+    return this.sql({ ...operand, kind: operand.kind === "and" ? "or" : "and", args });
   }
 
   #call(call: Call): string {

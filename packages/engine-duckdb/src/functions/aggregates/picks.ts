@@ -1,6 +1,7 @@
 // Aggregates that pick one of the values, or gather them all.
+
 import { HeadwaterError } from "@headwater/core";
-import { type CallSite, isNested, type Resolved } from "@headwater/core/internal";
+import { type CallSite, isNested, orderText, type Resolved } from "@headwater/core/internal";
 import { orderable, orderSql } from "../../translate/order.js";
 import { arrayOf, checkOrderable, typeOfFirst } from "../collections/lists.js";
 import type { AggregateTranslator, SqlFunction } from "../definition.js";
@@ -114,8 +115,11 @@ export const pickFunctions: readonly SqlFunction[] = [
       return args;
     },
     gives: STRING,
-    columnName: ([text, separator = "NULL"], { clauses }) =>
-      `listagg(${clauses.distinct ? "DISTINCT " : ""}${text}, ${separator})`,
+    columnName([text, separator = "NULL"], { clauses }, keys) {
+      const order = clauses.withinGroup?.map((key, index) => orderText(keys[index], key));
+      const within = order ? ` WITHIN GROUP (ORDER BY ${order.join(", ")})` : "";
+      return `listagg(${clauses.distinct ? "DISTINCT " : ""}${text}, ${separator})${within}`;
+    },
     sql([text], { args }, to) {
       const inside = orderSql(to.clauses.withinGroup ?? [], to);
       return to.over("string_agg", [text, to.literal(STRING, constantOf(args[1]) ?? "")], { inside });

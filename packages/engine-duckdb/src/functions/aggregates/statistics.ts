@@ -87,6 +87,8 @@ function withinGroup(name: string, duckName: string, about: string): SqlFunction
       return [operand({ ...site, args: [keys[0].value] }, 0, DOUBLE), fractionsOf(site, 0)];
     },
     gives: DOUBLE,
+    columnName: ([fraction], { clauses }, [key]) =>
+      `${name}(${fraction}) WITHIN GROUP (ORDER BY ${key}${clauses.withinGroup?.[0].descending ? " DESC" : ""})`,
     sql([value, fraction], _, to) {
       const sign = to.clauses.withinGroup?.[0].descending ? "-" : "+";
       return `(${sign} ${to.over(duckName, [`(${sign} ${value})`, fraction])})`;

@@ -65,7 +65,7 @@ export function checkedMap(to: Translator, keyList: string, valueList: string): 
     const onRepeat =
       to.conf[DUPLICATES]?.toUpperCase() === "LAST_WIN"
         ? `map(${different}, ${mapped(different, (key) => `${values}[-${lastPlace(key)}]`)})`
-        : to.fail("DUPLICATED_MAP_KEY", `concat('The key ', list_any_value(${repeated}), ${remedy})`);
+        : to.fail("DUPLICATED_MAP_KEY", `concat('The key ', CAST(list_any_value(${repeated}) AS VARCHAR), ${remedy})`);
     const uneven = text("A map needs as many values as keys. Give arrays of one length.");
     return `CASE WHEN len(${keys}) <> len(${values}) THEN ${to.fail("INVALID_PARAMETER_VALUE.LENGTH", uneven)}
       WHEN ${hasNull(keys)} THEN ${to.fail("NULL_MAP_KEY", text("A map's key cannot be null. Filter such keys out."))}

@@ -8,7 +8,6 @@ const logarithm = (name: string) => (x: string) => `CASE WHEN ${x} > 0 THEN ${na
 const IN_DUCKDB: readonly (readonly [string, string, ((x: string) => string)?])[] = [
   ["sqrt", "The square root."],
   ["cbrt", "The cube root."],
-  ["exp", "e to the power of x."],
   ["log10", "The logarithm to base 10, or null unless x is above 0.", logarithm("log10")],
   ["log2", "The logarithm to base 2, or null unless x is above 0.", (x) => `${logarithm("ln")(x)} / ln(2)`],
   ["sin", "The sine."],
@@ -28,6 +27,8 @@ const IN_DUCKDB: readonly (readonly [string, string, ((x: string) => string)?])[
 ];
 
 const IN_JAVASCRIPT: readonly (readonly [string, string, (x: number) => number | null])[] = [
+  // Java and V8 share this algorithm, whose last digit is not the C library's. V8 departs from it only at 1.
+  ["exp", "e to the power of x.", (x) => (x === 1 ? Math.E + 2 * Number.EPSILON : Math.exp(x))],
   ["expm1", "e to the power of x, less 1.", Math.expm1],
   ["log1p", "The natural logarithm of 1 + x, or null unless x is above -1.", (x) => (x <= -1 ? null : Math.log1p(x))],
   ["asinh", "The inverse hyperbolic sine.", Math.asinh],

@@ -92,7 +92,7 @@ function numberText(
   type: DataType,
   value: number | bigint,
 ) {
-  if (!("dxo".includes(letter) ? isIntegral(type) : isFloating(type) || type.kind === "decimal")) return undefined;
+  if (!("dxo".includes(letter) ? isIntegral(type) : isFloating(type))) return undefined;
   const zeros = flags.includes("0") ? width : 0;
   if ("xo".includes(letter)) {
     return BigInt.asUintN(WIDTHS[type.kind], BigInt(value))

@@ -30,6 +30,14 @@ function textsOrBytes(site: CallSite, from: number): Resolved[] {
   return args.map((_, index) => operand(site, from + index, isBinary ? BINARY : STRING));
 }
 
+/** The word is lowered whole, since the form of a sigma depends on what comes before it. */
+function capitalised(word: string): string {
+  const [first] = word;
+  const lowered = first.toLowerCase();
+  const isOneLetter = [...lowered].length === 1;
+  return (isOneLetter ? titleCase(lowered) : first) + word.toLowerCase().slice(lowered.length);
+}
+
 export const textFunctions = inGroup("String", [
   {
     names: ["upper", "ucase"],
@@ -53,7 +61,7 @@ export const textFunctions = inGroup("String", [
     about: "A capital at the start and after each space, and small letters elsewhere.",
     takes: [STRING],
     gives: STRING,
-    compute: () => (text: string) => text.toLowerCase().replace(/(?<=^| )[^ ]/gu, titleCase),
+    compute: () => (text: string) => text.replace(/[^ ]+/gu, capitalised),
   },
   {
     names: ["length", "len", "char_length", "character_length"],
