@@ -14,7 +14,7 @@ test("every function is called by a case to which Spark gave an answer", () => {
     .flatMap(({ steps, differs }) => (differs ? [] : steps))
     .flatMap(({ sql, expect }) => (sql && expect?.schema ? [sql.toLowerCase()] : []))
     .join("\n");
-  const called = new Set(queries.match(/\w+(?=\()|(?<![<>|])[<>|&^~]+/g));
+  const called = new Set(queries.match(/\w+(?=\()|\brlike\b|(?<![<>|])[<>|&^~]+/g));
   expect([...FUNCTIONS.keys()].filter((name) => !called.has(name))).toEqual([]);
 });
 
