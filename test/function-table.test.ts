@@ -24,7 +24,8 @@ test("each member of `functions` calls one that the engine has", () => {
     .filter(([name]) => !builtByCore.includes(name))
     .map(([name, build]) => [name, /^\w+/.exec(String(build("a")))[0]]);
   expect(names.filter(([, called]) => !FUNCTIONS.has(called))).toEqual([]);
-  expect(names.filter(([name, called]) => name.replace(/_distinct$/, "") !== called && name !== called)).toEqual([]);
+  const renamed = names.filter(([name, called]) => name.replace(/_distinct$/, "") !== called && name !== called);
+  expect(Object.fromEntries(renamed)).toEqual({ mean: "avg", pow: "power" });
 });
 
 test("the page of functions lists those that there are", async () => {

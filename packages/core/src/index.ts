@@ -2,11 +2,12 @@
  * Spark's Data Sources API for TypeScript: the session and DataFrame for apps, and the interfaces for connectors.
  * @module
  */
-export { type BatchOptions, DataFrame, type RowOptions } from "./api/data-frame.js";
+export { DataFrame } from "./api/data-frame.js";
 export { type DefinedSource, defineSource, type SinkDefinition, type SourceDefinition } from "./api/define-source.js";
 export * as functions from "./api/functions.js";
 export type { GroupedData } from "./api/grouped.js";
 export type { DataFrameReader } from "./api/reader.js";
+export type { BatchOptions, RowOptions } from "./api/results.js";
 export { createSession, type Session, type SessionOptions } from "./api/session.js";
 export type { DataFrameWriter } from "./api/writer.js";
 export { columnBatches, recordBatches } from "./arrow/streams.js";

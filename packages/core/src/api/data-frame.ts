@@ -1,39 +1,20 @@
 import type { RecordBatch, Table } from "apache-arrow";
-import { arrowExporter } from "../arrow/export.js";
-import type { ColumnBatch } from "../columns/column-data.js";
-import { readColumn } from "../columns/stored.js";
 import { invalidArgument } from "../errors.js";
 import { Column, columnFrom, expr, expressionOf } from "../expressions/column.js";
-import { explainStages } from "../plan/explain.js";
-import { partitionCount, planStages } from "../plan/physical.js";
-import type { PartitionMapper, Plan, ResolvedPlan } from "../plan/plan.js";
-import { resolvePlan } from "../plan/resolve.js";
-import type { Action, ActionOptions } from "../run/action.js";
-import { throwIfAborted, untilGivenUp } from "../run/lifetime.js";
-import type { Runtime } from "../run/placement.js";
-import { Streams } from "../run/stream.js";
+import type { PartitionMapper, Plan } from "../plan/plan.js";
+import type { ActionOptions } from "../run/action.js";
 import type { Services } from "../session/services.js";
-import { zoneOf } from "../session/settings.js";
 import { GLOBAL_DATABASE } from "../session/views.js";
 import type { Connector } from "../spi/provider.js";
 import { parseTableName } from "../syntax/names.js";
-import type { StructField } from "../types/data-type.js";
 import type { RowOf, SchemaInput } from "../types/from-zod.js";
-import { StructType } from "../types/struct-type.js";
-import { displayStyle, valueText } from "../values/text.js";
-import { type Row, type RowForms, rowReader } from "../values/to-rows.js";
+import type { StructType } from "../types/struct-type.js";
+import type { Row } from "../values/to-rows.js";
 import { checkFunction, columnOf, expressionsOf, type JoinName, joinPlan, sortKeys, wholeNumber } from "./arguments.js";
-import { type Aggregates, type GroupedData, grouped } from "./grouped.js";
+import { type Aggregates, type GroupedData, type GroupingMethod, grouped } from "./grouped.js";
+import { type BatchOptions, Results, type RowOptions } from "./results.js";
 import { schemaIn } from "./schema-argument.js";
-import { tableText } from "./show.js";
 import { type DataFrameWriter, newWriter } from "./writer.js";
-
-export type RowOptions = ActionOptions & RowForms;
-
-export interface BatchOptions extends ActionOptions {
-  /** `false` gives batches as they become ready, in any order. */
-  readonly ordered?: boolean;
-}
 
 /** Makes a DataFrame of a plan. Users get theirs from `read` and `createDataFrame`. */
 export let newDataFrame: <Item, Connectors extends Connector>(
@@ -44,14 +25,6 @@ export let newDataFrame: <Item, Connectors extends Connector>(
 function print(text: string): string {
   console.log(text);
   return text;
-}
-
-async function* batchesOf(plan: ResolvedPlan, runtime: Runtime, columns: "all" | "none", ordered: boolean) {
-  const stage = await planStages(plan, runtime, columns);
-  for await (const batch of new Streams(stage, runtime).all(stage, ordered)) {
-    runtime.action.count("rows", batch.length);
-    yield batch;
-  }
 }
 
 /**
@@ -75,35 +48,8 @@ export class DataFrame<Item = Row, Connectors extends Connector = Connector> imp
     return new DataFrame(this.#services, plan);
   }
 
-  async #resolve(action: Action): Promise<[ResolvedPlan, Runtime]> {
-    const runtime = { ...this.#services, action };
-    return [await resolvePlan(this.#plan, runtime), runtime];
-  }
-
-  #run<Result>(
-    options: ActionOptions,
-    body: (plan: ResolvedPlan, runtime: Runtime) => Promise<Result>,
-  ): Promise<Result> {
-    return this.#services.actions.run(options, async (action) => {
-      const work = this.#resolve(action).then(([plan, runtime]) => body(plan, runtime));
-      const result = await untilGivenUp(work, action.signal);
-      throwIfAborted(action.signal);
-      return result;
-    });
-  }
-
-  /** Streams the batches through a converter, which may load while the first of them are being read. */
-  #stream<Output>(
-    options: BatchOptions,
-    load: (fields: readonly StructField[]) => Promise<(batch: ColumnBatch) => Output>,
-  ) {
-    const resolve = (action: Action) => this.#resolve(action);
-    return this.#services.actions.stream(options, async function* (action) {
-      const [plan, runtime] = await resolve(action);
-      const loading = load(plan.fields);
-      loading.catch(() => {});
-      for await (const batch of batchesOf(plan, runtime, "all", options.ordered ?? true)) yield (await loading)(batch);
-    });
+  get #results(): Results {
+    return new Results(this.#services, this.#plan);
   }
 
   /** Picks columns, by name or as expressions. */
@@ -157,8 +103,22 @@ export class DataFrame<Item = Row, Connectors extends Connector = Connector> imp
     return this.#derive({ kind: "sort", child: this.#plan, order, withinPartitions: true });
   }
 
+  #grouped(method: GroupingMethod, keys: readonly (string | Column)[]): GroupedData<Connectors> {
+    return grouped(method, this.#plan, expressionsOf(method, keys), (plan) => this.#derive<Row>(plan));
+  }
+
   groupBy(...keys: (string | Column)[]): GroupedData<Connectors> {
-    return grouped(this.#plan, expressionsOf("groupBy", keys), (plan) => this.#derive<Row>(plan));
+    return this.#grouped("groupBy", keys);
+  }
+
+  /** Groups by all the keys, then by all but the last, and so on down to none. A key that is left out is null. */
+  rollup(...keys: (string | Column)[]): GroupedData<Connectors> {
+    return this.#grouped("rollup", keys);
+  }
+
+  /** Groups by every subset of the keys. A key that is left out is null. */
+  cube(...keys: (string | Column)[]): GroupedData<Connectors> {
+    return this.#grouped("cube", keys);
   }
 
   /** Aggregates all the rows into one. */
@@ -297,7 +257,7 @@ export class DataFrame<Item = Row, Connectors extends Connector = Connector> imp
   }
 
   schema(options: ActionOptions = {}): Promise<StructType> {
-    return this.#run(options, async ({ fields }) => new StructType(fields));
+    return this.#results.schema(options);
   }
 
   /** Prints the schema as a tree, and returns that text. */
@@ -306,48 +266,31 @@ export class DataFrame<Item = Row, Connectors extends Connector = Connector> imp
   }
 
   /** Prints the plan with what is pushed down to the source, and returns that text. */
-  explain(options: ActionOptions = {}): Promise<string> {
-    return this.#run(options, async (plan, runtime) =>
-      print(runtime.action.redact(explainStages(await planStages(plan, runtime)))),
-    );
+  async explain(options: ActionOptions = {}): Promise<string> {
+    return print(await this.#results.explanation(options));
   }
 
   getNumPartitions(options: ActionOptions = {}): Promise<number> {
-    return this.#run(options, async (plan, runtime) => partitionCount(await planStages(plan, runtime)));
+    return this.#results.partitionCount(options);
   }
 
   count(options: ActionOptions = {}): Promise<number> {
-    return this.#run(options, async (plan, runtime) => {
-      let count = 0;
-      for await (const { length } of batchesOf(plan, runtime, "none", false)) count += length;
-      return count;
-    });
+    return this.#results.count(options);
   }
 
   /** Streams the rows as Arrow batches, reading ahead only as far as the session's byte budget allows. */
   batches(options: BatchOptions = {}): AsyncGenerator<RecordBatch> {
-    return this.#stream(options, async (fields) => (await arrowExporter(fields)).batch);
+    return this.#results.arrowBatches(options);
   }
 
   /** All the rows as an Arrow table, in memory. */
   toArrow(options: ActionOptions = {}): Promise<Table> {
-    return this.#run(options, async (plan, runtime) => {
-      const batches: ColumnBatch[] = [];
-      const gather = async () => {
-        for await (const batch of batchesOf(plan, runtime, "all", true)) batches.push(batch);
-      };
-      const [, exporter] = await Promise.all([gather(), arrowExporter(plan.fields)]);
-      return exporter.table(batches.map(exporter.batch));
-    });
-  }
-
-  #rowBatches(options: RowOptions): AsyncGenerator<Item[]> {
-    return this.#stream(options, async (fields) => rowReader(fields, options) as (batch: ColumnBatch) => Item[]);
+    return this.#results.arrowTable(options);
   }
 
   /** Streams the rows as objects. Iterating over the DataFrame itself does the same without options. */
   async *toLocalIterator(options: RowOptions = {}): AsyncGenerator<Item> {
-    for await (const rows of this.#rowBatches(options)) for (const row of rows) yield row;
+    for await (const rows of this.#results.rowBatches<Item>(options)) for (const row of rows) yield row;
   }
 
   [Symbol.asyncIterator](): AsyncGenerator<Item> {
@@ -357,7 +300,7 @@ export class DataFrame<Item = Row, Connectors extends Connector = Connector> imp
   /** All the rows as objects, in memory. */
   async collect(options: RowOptions = {}): Promise<Item[]> {
     const all: Item[] = [];
-    for await (const rows of this.#rowBatches(options)) for (const row of rows) all.push(row);
+    for await (const rows of this.#results.rowBatches<Item>(options)) for (const row of rows) all.push(row);
     return all;
   }
 
@@ -383,20 +326,7 @@ export class DataFrame<Item = Row, Connectors extends Connector = Connector> imp
     last: ActionOptions = {},
   ) {
     const [count, options] = typeof first === "object" ? [20, first] : [wholeNumber("show", first ?? 20, 0), last];
-    return this.limit(count + 1).#run(options, async (plan, runtime) => {
-      const [zone, style] = [zoneOf(runtime.action.conf), displayStyle(runtime.action.conf)];
-      const rows: string[][] = [];
-      for await (const { length, columns } of batchesOf(plan, runtime, "all", true)) {
-        const cells = plan.fields.map(({ type }, i) =>
-          readColumn(type, columns[i]).map((value) => valueText(type, value, zone, style)),
-        );
-        for (let row = 0; row < length; row++) rows.push(cells.map((column) => column[row]));
-      }
-      const names = plan.fields.map(({ name }) => name);
-      const width = truncate === true ? 20 : Number(truncate);
-      return print(
-        tableText({ names, rows: rows.slice(0, count), hasMore: rows.length > count, truncate: width, vertical }),
-      );
-    });
+    const layout = { truncate: truncate === true ? 20 : Number(truncate), vertical };
+    return print(await this.limit(count + 1).#results.table(count, layout, options));
   }
 }

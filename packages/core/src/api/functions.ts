@@ -30,7 +30,10 @@ function define<Operands extends (Operand | undefined)[]>(name: string, names: k
 const nullary = define<[]>;
 const unary = define<[value: Input]>;
 const binary = define<[left: Input, right: Input]>;
-const variadic = define<Input[]>;
+const variadic =
+  (name: string) =>
+  (...values: (Input | readonly Input[])[]) =>
+    define<Input[]>(name)(...values.flat());
 const withValue = (name: string) => define<[collection: Input, value: Operand]>(name, "first");
 
 export const asc = (key: Column | string): Column => columnOf(key).asc();
@@ -47,7 +50,7 @@ export const count_if = unary("count_if");
 export const bool_and = unary("bool_and");
 export const bool_or = unary("bool_or");
 export const max = unary("max");
-export const mean = unary("mean");
+export const mean = avg;
 export const median = unary("median");
 export const min = unary("min");
 export const mode = unary("mode");
@@ -107,7 +110,7 @@ export const sin = unary("sin");
 export const cos = unary("cos");
 export const tan = unary("tan");
 export const pmod = binary("pmod");
-export const pow = binary("pow");
+export const pow = binary("power");
 export const try_divide = binary("try_divide");
 export const bround = define<[value: Input, places?: number]>("bround");
 export const round = define<[value: Input, places?: number]>("round");

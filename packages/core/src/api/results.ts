@@ -1,0 +1,134 @@
+// Runs a DataFrame's plan, and hands over the result in the form that an action asks for.
+import type { RecordBatch, Table } from "apache-arrow";
+import { arrowExporter } from "../arrow/export.js";
+import type { ColumnBatch } from "../columns/column-data.js";
+import { readColumn } from "../columns/stored.js";
+import { explainStages } from "../plan/explain.js";
+import { partitionCount, planStages } from "../plan/physical.js";
+import type { Plan, ResolvedPlan } from "../plan/plan.js";
+import { resolvePlan } from "../plan/resolve.js";
+import type { Action, ActionOptions } from "../run/action.js";
+import { throwIfAborted, untilGivenUp } from "../run/lifetime.js";
+import type { Runtime } from "../run/placement.js";
+import { Streams } from "../run/stream.js";
+import type { Services } from "../session/services.js";
+import { zoneOf } from "../session/settings.js";
+import type { StructField } from "../types/data-type.js";
+import { StructType } from "../types/struct-type.js";
+import { displayStyle, valueText } from "../values/text.js";
+import { type RowForms, rowReader } from "../values/to-rows.js";
+import { tableText } from "./show.js";
+
+export type RowOptions = ActionOptions & RowForms;
+
+export interface BatchOptions extends ActionOptions {
+  /** `false` gives batches as they become ready, in any order. */
+  readonly ordered?: boolean;
+}
+
+async function* batchesOf(plan: ResolvedPlan, runtime: Runtime, columns: "all" | "none", ordered: boolean) {
+  const stage = await planStages(plan, runtime, columns);
+  for await (const batch of new Streams(stage, runtime).all(stage, ordered)) {
+    runtime.action.count("rows", batch.length);
+    yield batch;
+  }
+}
+
+/** Each method is one action. */
+export class Results {
+  readonly #services: Services;
+  readonly #plan: Plan;
+
+  constructor(services: Services, plan: Plan) {
+    this.#services = services;
+    this.#plan = plan;
+  }
+
+  async #resolve(action: Action): Promise<[ResolvedPlan, Runtime]> {
+    const runtime = { ...this.#services, action };
+    return [await resolvePlan(this.#plan, runtime), runtime];
+  }
+
+  #run<Result>(
+    options: ActionOptions,
+    body: (plan: ResolvedPlan, runtime: Runtime) => Promise<Result>,
+  ): Promise<Result> {
+    return this.#services.actions.run(options, async (action) => {
+      const work = this.#resolve(action).then(([plan, runtime]) => body(plan, runtime));
+      const result = await untilGivenUp(work, action.signal);
+      throwIfAborted(action.signal);
+      return result;
+    });
+  }
+
+  /** Streams the batches through a converter, which may load while the first of them are being read. */
+  #stream<Output>(
+    options: BatchOptions,
+    load: (fields: readonly StructField[]) => Promise<(batch: ColumnBatch) => Output>,
+  ) {
+    const resolve = (action: Action) => this.#resolve(action);
+    return this.#services.actions.stream(options, async function* (action) {
+      const [plan, runtime] = await resolve(action);
+      const loading = load(plan.fields);
+      loading.catch(() => {});
+      for await (const batch of batchesOf(plan, runtime, "all", options.ordered ?? true)) yield (await loading)(batch);
+    });
+  }
+
+  schema(options: ActionOptions): Promise<StructType> {
+    return this.#run(options, async ({ fields }) => new StructType(fields));
+  }
+
+  explanation(options: ActionOptions): Promise<string> {
+    return this.#run(options, async (plan, runtime) =>
+      runtime.action.redact(explainStages(await planStages(plan, runtime))),
+    );
+  }
+
+  partitionCount(options: ActionOptions): Promise<number> {
+    return this.#run(options, async (plan, runtime) => partitionCount(await planStages(plan, runtime)));
+  }
+
+  count(options: ActionOptions): Promise<number> {
+    return this.#run(options, async (plan, runtime) => {
+      let count = 0;
+      for await (const { length } of batchesOf(plan, runtime, "none", false)) count += length;
+      return count;
+    });
+  }
+
+  arrowBatches(options: BatchOptions): AsyncGenerator<RecordBatch> {
+    return this.#stream(options, async (fields) => (await arrowExporter(fields)).batch);
+  }
+
+  arrowTable(options: ActionOptions): Promise<Table> {
+    return this.#run(options, async (plan, runtime) => {
+      const batches: ColumnBatch[] = [];
+      const gather = async () => {
+        for await (const batch of batchesOf(plan, runtime, "all", true)) batches.push(batch);
+      };
+      const [, exporter] = await Promise.all([gather(), arrowExporter(plan.fields)]);
+      return exporter.table(batches.map(exporter.batch));
+    });
+  }
+
+  rowBatches<Item>(options: RowOptions): AsyncGenerator<Item[]> {
+    return this.#stream(options, async (fields) => rowReader(fields, options) as (batch: ColumnBatch) => Item[]);
+  }
+
+  /** Spark's table of the first `count` rows. It says so if the plan gives more, all of which are read. */
+  table(count: number, layout: { truncate: number; vertical: boolean }, options: ActionOptions): Promise<string> {
+    return this.#run(options, async (plan, runtime) => {
+      const [zone, style] = [zoneOf(runtime.action.conf), displayStyle(runtime.action.conf)];
+      const rows: string[][] = [];
+      for await (const { length, columns } of batchesOf(plan, runtime, "all", true)) {
+        const cells = plan.fields.map(({ type }, i) =>
+          readColumn(type, columns[i]).map((value) => valueText(type, value, zone, style)),
+        );
+        for (let row = 0; row < length; row++) rows.push(cells.map((column) => column[row]));
+      }
+      const names = plan.fields.map(({ name }) => name);
+      return tableText({ names, rows: rows.slice(0, count), hasMore: rows.length > count, ...layout });
+    });
+  }
+}

@@ -1,0 +1,207 @@
+// The names, types and rows here are those that PySpark 4.1 gives for the same calls.
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { afterAll, expect, test } from "vitest";
+import { col, createSession, functions, typeName } from "../src/index.js";
+import { workspace } from "./command.js";
+
+const { array, concat, count, count_distinct, desc, explode, grouping, max, mean, pow, sum } = functions;
+const session = createSession();
+afterAll(() => session.stop());
+
+const people = session.createDataFrame(
+  [
+    ["Ana", 1, 30, 1.5],
+    ["Bo", 2, null, 2.5],
+    ["Cy", 2, 20, null],
+    ["Di", null, 20, 4],
+  ],
+  "name STRING, team INT, age INT, pay DOUBLE",
+);
+const teams = session.createDataFrame(
+  [
+    ["red", 1],
+    ["blue", 2],
+    ["grey", 3],
+  ],
+  "name STRING, team INT",
+);
+
+/** By position, since a join's columns may share a name. */
+async function linesOf(frame) {
+  const [table, { fields }] = [await frame.toArrow(), await frame.schema()];
+  const line = (_, row) => fields.map((_, index) => String(table.getChildAt(index).get(row))).join(" ");
+  const columns = fields.map(({ name, type }) => `${name} ${typeName(type).toUpperCase()}`).join(", ");
+  return { columns, lines: Array.from({ length: table.numRows }, line) };
+}
+
+const PEOPLE = "name STRING, team INT, age INT, pay DOUBLE";
+const BY_TEAM = "team INT, name STRING, age INT, pay DOUBLE";
+const JOINED = `${BY_TEAM}, name STRING`;
+const MATCHED = ["1 Ana 30 1.5 red", "2 Bo null 2.5 blue", "2 Cy 20 null blue"];
+const [NO_TEAM, NO_MEMBER] = ["null Di 20 4 null", "3 null null null grey"];
+
+test.each([
+  ["inner join", people.join(teams, "team"), JOINED, MATCHED],
+  ["left join", people.join(teams, "team", "leftOuter"), JOINED, [...MATCHED, NO_TEAM]],
+  ["right join", people.join(teams, ["team"], "right"), JOINED, [...MATCHED, NO_MEMBER]],
+  ["full join", people.join(teams, "team", "full"), JOINED, [...MATCHED, NO_TEAM, NO_MEMBER]],
+  ["semi join", people.join(teams, "team", "semi"), BY_TEAM, ["1 Ana 30 1.5", "2 Bo null 2.5", "2 Cy 20 null"]],
+  ["anti join", people.join(teams, "team", "left_anti"), BY_TEAM, ["null Di 20 4"]],
+  [
+    "join by a condition",
+    people.join(teams, people.col("team").eq(teams.col("team"))).drop(teams.col("name")),
+    `${PEOPLE}, team INT`,
+    ["Ana 1 30 1.5 1", "Bo 2 null 2.5 2", "Cy 2 20 null 2"],
+  ],
+  [
+    "each side's key",
+    people.join(teams, "team", "full").select(teams.col("team"), people.col("team")),
+    "team INT, team INT",
+    ["null null", "1 1", "2 2", "2 2", "3 null"],
+  ],
+  [
+    "union",
+    teams.union(people.select("name", "pay")),
+    "name STRING, team DOUBLE",
+    ["red 1", "blue 2", "grey 3", "Ana 1.5", "Bo 2.5", "Cy null", "Di 4"],
+  ],
+  [
+    "unionByName",
+    teams.unionByName(people, true),
+    PEOPLE,
+    [
+      "red 1 null null",
+      "blue 2 null null",
+      "grey 3 null null",
+      "Ana 1 30 1.5",
+      "Bo 2 null 2.5",
+      "Cy 2 20 null",
+      "Di null 20 4",
+    ],
+  ],
+  ["count", people.groupBy("team").count(), "team INT, count BIGINT", ["1 1", "2 2", "null 1"]],
+  [
+    "sum",
+    people.groupBy("team").sum("age", "pay"),
+    "team INT, sum(age) BIGINT, sum(pay) DOUBLE",
+    ["1 30 1.5", "2 20 2.5", "null 20 4"],
+  ],
+  ["mean", people.groupBy("team").mean("age"), "team INT, avg(age) DOUBLE", ["1 30", "2 20", "null 20"]],
+  [
+    "agg of an object",
+    people.groupBy("team").agg({ age: "mean" }),
+    "team INT, avg(age) DOUBLE",
+    ["1 30", "2 20", "null 20"],
+  ],
+  [
+    "agg of all rows",
+    people.agg(count("*"), count_distinct("age"), mean("age")),
+    "count(1) BIGINT, count(DISTINCT age) BIGINT, avg(age) DOUBLE",
+    ["4 2 23.333333333333332"],
+  ],
+  [
+    "a computed key",
+    people.groupBy(col("age").gt(20)).agg(max("name")),
+    "(age > 20) BOOLEAN, max(name) STRING",
+    ["null Bo", "false Di", "true Ana"],
+  ],
+  [
+    "rollup",
+    people.rollup("team").agg(sum("age"), grouping("team")),
+    "team INT, sum(age) BIGINT, grouping(team) TINYINT",
+    ["1 30 0", "2 20 0", "null 70 1", "null 20 0"],
+  ],
+  ["pow", people.limit(1).select(pow("age", 2)), "POWER(age, 2) DOUBLE", ["900"]],
+  [
+    "selectExpr",
+    people.selectExpr("age+1", "upper(name)", "pay AS x").limit(1),
+    "(age + 1) INT, upper(name) STRING, x DOUBLE",
+    ["31 ANA 1.5"],
+  ],
+  [
+    "withColumn",
+    people.withColumn("AGE", col("age").plus(1)).limit(1),
+    "name STRING, team INT, AGE INT, pay DOUBLE",
+    ["Ana 1 31 1.5"],
+  ],
+  [
+    "describe",
+    people.describe("name", "pay"),
+    "summary STRING, name STRING, pay STRING",
+    ["count 4 3", "mean null 2.6666666666666665", "stddev null 1.2583057392117918", "min Ana 1.5", "max Di 4.0"],
+  ],
+  [
+    "describe of no rows",
+    people.limit(0).describe("age"),
+    "summary STRING, age STRING",
+    ["count 0", "mean null", "stddev null", "min null", "max null"],
+  ],
+])("%s", async (_, frame, columns, lines) => {
+  const found = await linesOf(frame);
+  expect([found.columns, found.lines.sort()]).toEqual([columns, lines.toSorted()]);
+});
+
+// From here on, the answers follow from the data.
+const inOrder = async (frame) => (await linesOf(frame)).lines;
+
+test("sorts put nulls first, and last when descending", async () => {
+  expect(await inOrder(people.select("name").orderBy("age", desc("name")))).toEqual(["Bo", "Di", "Cy", "Ana"]);
+  expect(await inOrder(people.sort(desc("pay")).select("name"))).toEqual(["Di", "Bo", "Ana", "Cy"]);
+  expect(await inOrder(people.sort(col("pay").desc("first")).select("name").limit(2))).toEqual(["Cy", "Di"]);
+});
+
+test("sortWithinPartitions sorts each written file", async (context) => {
+  const path = join(workspace(context).cwd, "out");
+  await people.select("name").repartition(2).sortWithinPartitions(desc("name")).write.text(path);
+  const parts = readdirSync(path).filter((name) => name.startsWith("part-"));
+  expect(parts.map((name) => readFileSync(join(path, name), "utf8")).sort()).toEqual(["Cy\nAna\n", "Di\nBo\n"]);
+});
+
+test("duplicates", async () => {
+  expect(await inOrder(people.select("age").distinct().orderBy("age"))).toEqual(["null", "20", "30"]);
+  expect(await people.union(people).dropDuplicates().count()).toBe(4);
+  const kept = await people.dropDuplicates(["age"]).collect();
+  expect(kept.map(({ age }) => age).sort()).toEqual([20, 30, null]);
+  expect(await people.collect()).toEqual(expect.arrayContaining(kept));
+});
+
+test("a DataFrame joins itself under two aliases, and all of another without a condition", async () => {
+  const condition = col("a.team")
+    .eq(col("b.team"))
+    .and(col("a.name").lt(col("b.name")));
+  expect(await inOrder(people.alias("a").join(people.alias("b"), condition).select("a.name", "b.name"))).toEqual([
+    "Bo Cy",
+  ]);
+  expect(await people.join(teams).count()).toBe(12);
+});
+
+test("rollup and cube group by the sets that SQL's do", async () => {
+  people.createOrReplaceTempView("people");
+  for (const method of ["rollup", "cube"]) {
+    const same = await session.sql(`SELECT team, age, count(*) FROM people GROUP BY ${method}(team, age)`);
+    expect((await inOrder(people[method]("team", "age").count())).sort()).toEqual((await inOrder(same)).sort());
+  }
+});
+
+test("a function of many columns takes them as an array too", async () => {
+  const frame = people.limit(1).withColumn("each", explode(array(["team", "age"])));
+  expect(await inOrder(frame.select(concat(["name", "name"]), "each"))).toEqual(["AnaAna 1", "AnaAna 30"]);
+});
+
+test.each([
+  [() => people.join(teams, "tema"), 'Did you mean "team"'],
+  [() => people.join(teams, "team", "sideways"), "Use inner, left"],
+  [() => people.join(teams, "team").select("name"), "Several columns are named name"],
+  [() => people.join(Promise.resolve(teams)), "await that first"],
+  [() => people.union(teams), "4 and 2 columns"],
+  [() => teams.unionByName(people.select("name", "age")), "team"],
+  [() => people.groupBy("team").agg(col("name")), "neither grouped nor aggregated"],
+  [() => people.groupBy("team").sum(), "at least one column"],
+  [() => people.cube(Array(13).fill("team")), "at most 12"],
+  [() => people.dropDuplicates("nme"), "no column nme"],
+  [() => people.orderBy(), "at least one column"],
+  [() => people.withColumn("n", "age"), "col(…)"],
+])("mistake %# says what is wrong", async (build, message) => {
+  await expect((async () => build().collect())()).rejects.toThrow(message);
+});
