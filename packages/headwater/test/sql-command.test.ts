@@ -22,6 +22,11 @@ describe.concurrent("headwater sql", () => {
     expect([code, out.trim().split("\n")]).toEqual([0, table]);
   });
 
+  test("prints a plan as lines of text", async (context) => {
+    const { out } = await workspace(context, FILES).run("sql", "/* Why? */ explain SELECT _c0 FROM csv.`sales.csv`");
+    expect(out).toMatch(/^== Physical Plan ==\n.*\n +ReadSchema: struct<_c0:string>\n/s);
+  });
+
   test("writes the last result in the format of the output", async (context) => {
     const { run, read } = workspace(context, FILES);
     expect((await run("sql", "-f", "report.sql", "-o", "out.csv")).out).toMatch(/^Wrote 2 rows to out.csv/);

@@ -60,7 +60,8 @@ export class Parser {
   }
 
   table(name: readonly string[]): Plan {
-    return (name.length === 1 && this.commonTables.get(name[0].toLowerCase())) || this.#lookUp(name);
+    const plan = (name.length === 1 && this.commonTables.get(name[0].toLowerCase())) || this.#lookUp(name);
+    return plan.kind === "table" ? { ...plan, nearby: [...this.commonTables.keys()] } : plan;
   }
 
   /** Checks that the statement is over. */

@@ -51,7 +51,13 @@ export interface Select {
 export type Plan =
   | { readonly kind: "load"; readonly load: Load }
   /** A table of the catalog, or a format and a path. Each action looks it up anew. */
-  | { readonly kind: "table"; readonly name: readonly string[]; readonly options?: GivenOptions }
+  | {
+      readonly kind: "table";
+      readonly name: readonly string[];
+      readonly options?: GivenOptions;
+      /** The tables of the WITH clauses around it, to suggest if there is no such table. */
+      readonly nearby?: readonly string[];
+    }
   /** One row without values is what a SELECT without FROM reads. */
   | { readonly kind: "values"; readonly rows: readonly (readonly Expression[])[] }
   | { readonly kind: "range"; readonly args: readonly Expression[] }

@@ -52,7 +52,11 @@ export function tableNotFound(name: readonly string[], known: Iterable<string>):
 
 async function planOfTable(table: Table, { registry, views }: Runtime): Promise<Plan> {
   const [format, path] = table.name;
-  if (table.name.length !== 2 || !registry.has(format)) throw tableNotFound(table.name, views.names());
+  if (table.name.length !== 2 || !registry.has(format)) {
+    const isPath = table.name.length === 2 && /[/\\.]/.test(path);
+    const files = isPath ? registry.shortNames.map((known) => `${known}.${quoteName(path)}`) : [];
+    throw tableNotFound(table.name, [...(table.nearby ?? []), ...views.names(), ...files]);
+  }
   const plan = filePlans.get(table) ?? {
     kind: "load",
     load: { format, options: table.options ?? new Map(), paths: [path] },

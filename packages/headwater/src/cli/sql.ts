@@ -14,6 +14,8 @@ import { prompt } from "./prompt.js";
 import type { Terminal } from "./terminal.js";
 
 const SHOWN_ROWS = 100;
+/** A table would put all of a plan on one line. */
+const EXPLAINS = /^(?:\s|--[^\n]*\n|\/\*(?:[^*]|\*(?!\/))*\*\/)*EXPLAIN\b/i;
 
 async function scriptOf({ paths: [text], file }: Invocation): Promise<string> {
   if (file === undefined) return text ?? readAll(process.stdin);
@@ -61,6 +63,7 @@ export async function sql(
       terminal.clear();
       console.log(line);
     } else if (isQuery && to !== undefined && !write) await printJsonLines(limited(frame), { signal });
+    else if (EXPLAINS.test(statement)) console.log((await frame.first({ signal }))?.plan);
     else if (isQuery) await frame.show(limit ?? SHOWN_ROWS, false, false, { signal });
   }
 

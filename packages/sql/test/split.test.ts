@@ -1,0 +1,18 @@
+import { expect, test } from "vitest";
+import { splitStatements } from "../src/split.js";
+
+test.each([
+  ["", [], ""],
+  ["a; b ;;\n c", ["a", "b"], "\n c"],
+  ["a ';' \";\" `;`; -- the end", ["a ';' \";\" `;`"], ""],
+  ["a 'it\\'s;'; b;", ["a 'it\\'s;'", "b"], ""],
+  ["a r'\\'; b;", ["a r'\\'", "b"], ""],
+  ["a 'it''s;' `x``;`;", ["a 'it''s;' `x``;`"], ""],
+  ["a -- it's; here\n b;", ["a -- it's; here\n b"], ""],
+  ["/* ; /* ; */ ; */; a /* ' */;", ["a /* ' */"], ""],
+  ["a; 'open;", ["a"], " 'open;"],
+  ["a; /* open;", ["a"], " /* open;"],
+  ["a - -1;\r\nb;\r\n", ["a - -1", "b"], ""],
+])("splits %j", (script, statements, rest) => {
+  expect(splitStatements(script)).toEqual({ statements, rest });
+});
