@@ -23,6 +23,8 @@ test("the quick start converts its data and shows the result, also a second time
 test.each([
   ["README.md", 2],
   ["docs/jdbc.md", 1],
+  ["docs/sql.md", 3],
+  ["packages/sql/README.md", 2],
 ])("each example in %s prints what its last comment says", (page, count) => {
   const examples = [...readFileSync(join(root, page), "utf8").matchAll(/```js\n([\s\S]*?)```/g)];
   expect(examples).toHaveLength(count);
