@@ -35,7 +35,9 @@ export function endsClause(tokens: Tokens): boolean {
 
 function seesAlias(tokens: Tokens): boolean {
   const { kind } = tokens.peek();
-  return tokens.accept("AS") || kind === "name" || (kind === "word" && !endsClause(tokens));
+  // WHERE is not reserved, so with nothing after it, it is a name.
+  const isLast = tokens.sees("WHERE") && tokens.peek(1).kind === "end";
+  return tokens.accept("AS") || kind === "name" || (kind === "word" && (isLast || !endsClause(tokens)));
 }
 
 function withAlias(parser: Parser, child: Plan): Plan {
@@ -53,7 +55,7 @@ export function readValues(parser: Parser): Plan {
   tokens.expect("VALUES");
   const rows = tokens.list((): readonly Expression[] => {
     const row = parser.expression();
-    return row.kind === "call" && row.name === "struct" ? row.args : [row];
+    return row.kind === "call" && row.name.toLowerCase() === "struct" ? row.args : [row];
   });
   return withAlias(parser, { kind: "values", rows });
 }
@@ -82,6 +84,9 @@ function readJoins(parser: Parser, first: Plan): Plan {
   for (let [left, depth] = [first, 1]; ; depth++) {
     parser.refuse("Use aggregates with FILTER, or the function stack.", "PIVOT", "UNPIVOT");
     const isNatural = tokens.accept("NATURAL");
+    if (isNatural && tokens.sees("CROSS")) {
+      throw parser.error("INCOMPATIBLE_JOIN_TYPES", "A join is either NATURAL or CROSS. Leave one out.");
+    }
     const named = JOINS.find(([words]) => tokens.accept(...words.split(" ")));
     if (!isNatural && !named && !tokens.sees("JOIN")) return left;
     tokens.expect("JOIN");

@@ -25,6 +25,8 @@ export class Parser {
   usesParameters = false;
   /** The tables of the WITH clauses around, by names in lower case. */
   commonTables: ReadonlyMap<string, Plan> = new Map();
+  /** How often each of those has been named. */
+  readonly uses = new Map<Plan, number>();
 
   constructor(text: string, parameters: SqlParameters, lookUp: TableLookup) {
     this.tokens = new Tokens(text);
@@ -60,7 +62,9 @@ export class Parser {
   }
 
   table(name: readonly string[]): Plan {
-    const plan = (name.length === 1 && this.commonTables.get(name[0].toLowerCase())) || this.#lookUp(name);
+    const common = name.length === 1 && this.commonTables.get(name[0].toLowerCase());
+    if (common) this.uses.set(common, (this.uses.get(common) ?? 0) + 1);
+    const plan = common || this.#lookUp(name);
     return plan.kind === "table" ? { ...plan, nearby: [...this.commonTables.keys()] } : plan;
   }
 

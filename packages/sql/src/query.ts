@@ -14,7 +14,7 @@ import { endsClause, ONE_ROW, readFrom, readTable, readValues } from "./from.js"
 import { isAll, positionOr, readGrouping } from "./grouping.js";
 import type { Parser } from "./parser.js";
 
-const QUERY_WORDS = ["SELECT", "WITH", "VALUES", "TABLE"];
+const QUERY_WORDS = ["SELECT", "WITH", "VALUES", "TABLE", "FROM"];
 const AFTER_QUERY = ["UNION", "EXCEPT", "MINUS", "INTERSECT", "ORDER", "LIMIT", ")"];
 
 /** Whether a query comes next, as opposed to an expression or a join that begins with one in brackets. */
@@ -51,15 +51,23 @@ function readWindows(parser: Parser): Map<string, WindowOver<Expression>> | unde
   return windows;
 }
 
-function readSelect(parser: Parser): Plan {
+/** A keyword is a column's alias where the column ends right after it. */
+function endsItem(tokens: Tokens): boolean {
+  const { kind, text } = tokens.peek(1);
+  const isFollowed = kind === "symbol" ? text === "," : kind === "word" && text.toUpperCase() === "FROM";
+  return endsClause(tokens) && (!isFollowed || tokens.sees("FROM"));
+}
+
+/** `from` is what stood before SELECT. */
+function readSelect(parser: Parser, from?: Plan): Plan {
   const { tokens } = parser;
   const distinct = tokens.acceptOneOf("DISTINCT", "ALL") === "DISTINCT";
   const items = tokens.list(() => {
     if (tokens.sees("FROM")) throw tokens.unexpected("a column or a value");
     const item = parser.expression();
-    return item.kind === "star" ? item : readAlias(tokens, item, () => endsClause(tokens));
+    return item.kind === "star" ? item : readAlias(tokens, item, () => endsItem(tokens));
   });
-  let child = tokens.accept("FROM") ? readFrom(parser) : ONE_ROW;
+  let child = from ?? (tokens.accept("FROM") ? readFrom(parser) : ONE_ROW);
   if (tokens.accept("WHERE")) child = { kind: "filter", child, condition: parser.expression() };
   const grouping = tokens.accept("GROUP", "BY") ? readGrouping(parser) : undefined;
   const having = tokens.accept("HAVING") ? parser.expression() : undefined;
@@ -70,6 +78,10 @@ function readSelect(parser: Parser): Plan {
 function readPrimary(parser: Parser): Plan {
   const { tokens } = parser;
   if (tokens.accept("SELECT")) return readSelect(parser);
+  if (tokens.accept("FROM")) {
+    const from = readFrom(parser);
+    return tokens.accept("SELECT") ? readSelect(parser, from) : from;
+  }
   if (tokens.accept("TABLE")) return readTable(parser);
   if (tokens.sees("VALUES")) return readValues(parser);
   if (!tokens.sees("(")) throw tokens.unexpected("SELECT");
@@ -106,11 +118,13 @@ function readOrganisation(parser: Parser, query: Plan): Plan {
   if (plan.kind === "select" && tokens.sees("WINDOW")) plan = { ...plan, windows: readWindows(parser) };
   const limit = tokens.accept("LIMIT") && !tokens.accept("ALL") ? parser.expression() : undefined;
   if (tokens.accept("OFFSET")) plan = { kind: "offset", child: plan, rows: parser.expression() };
+  if (tokens.sees("|", ">"))
+    throw parser.error("UNSUPPORTED_FEATURE", "The pipe operator |> is not supported. Use WITH.");
   return limit ? { kind: "limit", child: plan, rows: limit } : plan;
 }
 
 /** Reads a WITH clause if there is one, and then what may use its tables. */
-export function withCommonTables<Result>(parser: Parser, read: () => Result): Result {
+function withCommonTables(parser: Parser, read: () => Plan): Plan {
   const { tokens, commonTables: around } = parser;
   if (!tokens.accept("WITH")) return read();
   if (!tokens.sees("RECURSIVE", "AS")) parser.refuse("Repeat the query from your program.", "RECURSIVE");
@@ -125,9 +139,10 @@ export function withCommonTables<Result>(parser: Parser, read: () => Result): Re
     const child = tokens.bracketed(() => parser.query());
     parser.commonTables = new Map([...parser.commonTables, [key, { kind: "alias", name: [name], columns, child }]]);
   });
-  const result = read();
+  const tables = [...own].flatMap((key) => parser.commonTables.get(key) ?? []);
+  const child = read();
   parser.commonTables = around;
-  return result;
+  return { kind: "with", child, tables, reused: tables.filter((table) => (parser.uses.get(table) ?? 0) > 1) };
 }
 
 export function readQuery(parser: Parser): Plan {

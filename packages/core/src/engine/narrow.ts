@@ -101,6 +101,7 @@ function reads(expressions: readonly Resolved[], width: number): { outputs: Reso
 
 export class Narrower {
   readonly #toInput: ToInput;
+  readonly #shared = new Map<ResolvedPlan, ResolvedPlan>();
 
   constructor(toInput: ToInput) {
     this.#toInput = toInput;
@@ -149,6 +150,12 @@ export class Narrower {
       const { outputs: read, move } = reads([...outputs, ...left], plan.fields.length);
       const limit = left.length === 0 ? demand.limit : undefined;
       return { plan: await this.#toInput(plan, { outputs: read, conditions: down, limit }), move, left };
+    }
+    if (plan.kind === "shared") {
+      const whole = { outputs: allColumns(plan.fields), conditions: [] };
+      const shared = this.#shared.get(plan) ?? { ...plan, child: await this.meet(plan.child, whole) };
+      this.#shared.set(plan, shared);
+      return { plan: shared, move: (expression) => expression, left: conditions };
     }
     if (plan.kind === "project") return this.#project(plan, demand);
     if (plan.kind === "join") return this.#join(plan, demand);

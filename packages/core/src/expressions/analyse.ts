@@ -4,7 +4,7 @@ import { HeadwaterError } from "../errors.js";
 import { evaluate } from "../evaluate/evaluate.js";
 import { type DataType, isIntegral, isInterval, isNested, isNumeric, sameType, typeSql } from "../types/data-type.js";
 import { withTimestampType } from "../types/ddl.js";
-import { resolveCall } from "./calls.js";
+import { resolveCall, resolveOperand } from "./calls.js";
 import { arithmeticSignature, canCast, castMayGiveNull, commonTypeOf, isOrderable, typeBeside } from "./coercion.js";
 import { describe, mismatch, typesOf } from "./describe.js";
 import {
@@ -135,6 +135,9 @@ export class Analyser {
       this.notes.labels.set(name, `${name.path[0].toLowerCase()}()`);
       return resolveCall(this, { kind: "call", name: name.path[0], args: [] });
     }
+    if (!found && name.path.join(".").toLowerCase() === "grouping__id") {
+      return resolveCall(this, { kind: "call", name: "grouping_id", args: [] });
+    }
     if (!found) throw unresolvedColumn(this.scope, name);
     const { value, rest, label = name.path[name.path.length - 1 - rest.length] } = found;
     this.notes.labels.set(name, [label, ...rest].join("."));
@@ -156,11 +159,11 @@ export class Analyser {
     return item.kind === "star" ? expandStar(this, item) : [item];
   }
 
-  condition(expression: Expression): Resolved {
+  condition(expression: Expression, code = "DATATYPE_MISMATCH.FILTER_NOT_BOOLEAN"): Resolved {
     const resolved = this.resolve(expression);
     if (resolved.type.kind !== "boolean") {
       const problem = `a filter must be BOOLEAN, not ${typesOf([resolved])}. Compare it with a value.`;
-      throw mismatch("FILTER_NOT_BOOLEAN", expression, problem);
+      throw new HeadwaterError(code, `Cannot evaluate ${describe(expression)}: ${problem}`);
     }
     checkConstants(resolved, this.scope.environment.zone);
     return narrowCondition(resolved);
@@ -186,7 +189,9 @@ export class Analyser {
       const message = `The lambda ${describe(expression)} can only be an operand of a function such as transform.`;
       throw new HeadwaterError("INVALID_LAMBDA_FUNCTION_CALL.NON_HIGHER_ORDER_FUNCTION", message);
     }
-    const args = expression.args.map((arg) => this.resolve(arg));
+    const args = expression.args.map((arg) =>
+      expression.kind === "alias" ? this.resolve(arg) : resolveOperand(this, arg, expression),
+    );
     const expectAll = (type: DataType) => args.map((arg) => this.#expect(arg, type, expression));
     switch (expression.kind) {
       case "star":

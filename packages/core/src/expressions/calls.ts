@@ -7,7 +7,18 @@ import type { DataType } from "../types/data-type.js";
 import type { Analyser } from "./analyse.js";
 import { type Deferrals, expressionsOfCall } from "./deferred.js";
 import { describe, mismatch } from "./describe.js";
-import { type Call, type CallClauses, type Expression, NULL, newId, type Resolved } from "./expression.js";
+import {
+  type Call,
+  type CallClauses,
+  type Expression,
+  NULL,
+  newId,
+  type Resolved,
+  referencedColumns,
+  someNode,
+} from "./expression.js";
+import { isRandom, type Outer } from "./scope.js";
+import { correlate } from "./subqueries.js";
 import { resolveWindow } from "./windows.js";
 
 type Written = Extract<Expression, { kind: "call" }>;
@@ -32,7 +43,8 @@ function definitionOf({ scope: { environment } }: Analyser, name: string): Funct
 }
 
 function deferralsFor({ scope }: Analyser, call: Written, kind: string): Deferrals {
-  if (scope.deferrals) return scope.deferrals;
+  // HAVING and ORDER BY may add aggregates to those that are selected, but nothing else.
+  if (scope.deferrals && (kind === "aggregate" || !scope.prefersAliases)) return scope.deferrals;
   const clause = scope.clause ?? "this place";
   const code =
     kind === "generator" ? "UNSUPPORTED_GENERATOR.OUTSIDE_SELECT" : kind === "aggregate" && MISPLACED[clause];
@@ -46,6 +58,10 @@ function checkClauses(call: Written, { kind, clauses = [] }: FunctionDefinition)
     if (!call[clause as keyof typeof CLAUSE_TEXT] || allowed.includes(clause)) continue;
     const message = `The function ${call.name} does not take ${text}. Leave that out.`;
     throw new HeadwaterError("INVALID_SQL_SYNTAX.FUNCTION_WITH_UNSUPPORTED_SYNTAX", message);
+  }
+  if (call.window && call.filter) {
+    const message = `${call.name} cannot have both FILTER and OVER. Put CASE WHEN … END in its operand.`;
+    throw new HeadwaterError("UNSUPPORTED_FEATURE", message);
   }
   if (kind === "window" && !call.window) {
     const message = `${call.name} is a window function. Add OVER (ORDER BY …) after it.`;
@@ -80,6 +96,11 @@ function resolveLambda(analyser: Analyser, call: Written, lambda: Expression, ty
 function siteOf(analyser: Analyser, call: Written, name: string): CallSite {
   const { conf, zone, now } = analyser.scope.environment;
   const isCountAll = name === "count" && !call.distinct && describe(call.args[0] ?? ONE) === "*";
+  const [first] = call.args;
+  if (name === "count" && call.args.length === 1 && !call.distinct && first.kind === "star" && first.path.length > 0) {
+    const message = `${describe(call)} is ambiguous. Write count(*), or list the columns.`;
+    throw new HeadwaterError("INVALID_USAGE_OF_STAR_WITH_TABLE_IDENTIFIER_IN_COUNT", message);
+  }
   const written = isCountAll ? [ONE] : call.args.flatMap((arg) => analyser.expand(arg));
   const clauses: CallClauses<Resolved> = {
     distinct: call.distinct,
@@ -89,7 +110,7 @@ function siteOf(analyser: Analyser, call: Written, name: string): CallSite {
   };
   return {
     name,
-    args: written.map((arg) => (arg.kind === "lambda" ? NULL : analyser.resolve(arg))),
+    args: written.map((arg) => (arg.kind === "lambda" ? NULL : resolveOperand(analyser, arg, call))),
     written,
     clauses,
     conf,
@@ -102,6 +123,14 @@ function siteOf(analyser: Analyser, call: Written, name: string): CallSite {
   };
 }
 
+/** An aggregate of nothing but outer columns, in a clause that takes none, belongs to the query around. */
+function isOfOuterQuery(analyser: Analyser, call: Written, { scope }: Outer): boolean {
+  if (analyser.scope.deferrals || call.window || call.args.some(({ kind }) => kind === "star")) return false;
+  const { outer, bindings } = correlate(scope);
+  const operands = call.args.map((arg) => analyser.within({ outer }).resolve(arg));
+  return bindings.length > 0 && referencedColumns(operands).length === 0;
+}
+
 export function resolveCall(analyser: Analyser, call: Written): Resolved {
   const name = call.name.toLowerCase();
   if (name === "grouping" || name === "grouping_id") {
@@ -112,36 +141,44 @@ export function resolveCall(analyser: Analyser, call: Written): Resolved {
   }
   const definition = definitionOf(analyser, name);
   checkClauses(call, definition);
+  const { outer } = analyser.scope;
+  if (outer && definition.kind === "aggregate" && isOfOuterQuery(analyser, call, outer)) {
+    return outer.bind(analyser.within({ outer: undefined, deferrals: undefined, ...outer.scope }).resolve(call));
+  }
   // An aggregate reads the table's columns, even where a selected one has the same name.
-  const site = siteOf(
-    definition.kind === "aggregate" ? analyser.within({ prefersAliases: false }) : analyser,
-    call,
-    name,
-  );
+  const inner =
+    definition.kind === "scalar" ? analyser : analyser.within({ prefersAliases: false, isInWindow: !!call.window });
+  const site = siteOf(inner, call, name);
   analyser.notes.calls.set(call, { site, definition });
   const resolved = definition.resolve(site);
   if (definition.kind === "scalar") return resolved;
 
   const deferrals = deferralsFor(analyser, call, call.window ? "window" : definition.kind);
   const whole: AggregateCall = { ...site.clauses, call: resolved as Call };
-  const holds = (...kinds: ("aggregate" | "window" | "generator")[]) =>
+  const holds = (...kinds: ("aggregate" | "window")[]) =>
     expressionsOfCall(whole).some((operand) => deferrals.within(operand, ...kinds));
-  if (holds("generator")) throw nestedGenerator(describe(call));
   if (definition.kind === "generator") {
     return deferrals.add({ kind: "generator", call: whole.call, outer: !!definition.outer }, describe(call), resolved);
   }
   if (call.window) {
-    const window = resolveWindow(analyser, call, call.window, definition);
+    const window = resolveWindow(inner, call, call.window, definition);
     return deferrals.add({ kind: "window", call: { ...whole, window } }, describe(call), resolved);
   }
   if (holds("aggregate", "window")) {
     const message = `${describe(call)} has an aggregate or a window function inside it. Work that out in a subquery.`;
     throw new HeadwaterError("NESTED_AGGREGATE_FUNCTION", message);
   }
+  if (site.args.some((arg) => someNode(arg, (node) => isRandom(node, analyser.scope.environment)))) {
+    const message = `${describe(call)} has a random value inside it. Select that in a subquery.`;
+    throw new HeadwaterError("AGGREGATE_FUNCTION_WITH_NONDETERMINISTIC_EXPRESSION", message);
+  }
   return deferrals.add({ kind: "aggregate", call: whole }, describe(call), resolved);
 }
 
-export function nestedGenerator(text: string): HeadwaterError {
-  const message = `${text} has a generator inside it. Select the generator by itself, and use its column.`;
-  return new HeadwaterError("UNSUPPORTED_GENERATOR.NESTED_IN_EXPRESSIONS", message);
+/** Analyses a part of an expression, which a generator cannot be. */
+export function resolveOperand(analyser: Analyser, operand: Expression, whole: Expression): Resolved {
+  const resolved = analyser.resolve(operand);
+  if (analyser.scope.deferrals?.get(resolved)?.kind !== "generator") return resolved;
+  const message = `${describe(whole)} has a generator inside it. Select the generator by itself, and use its column.`;
+  throw new HeadwaterError("UNSUPPORTED_GENERATOR.NESTED_IN_EXPRESSIONS", message);
 }

@@ -56,7 +56,7 @@ export type Expression = { readonly args: readonly Expression[] } & (
       readonly kind: "star";
       readonly path: readonly string[];
       readonly origin?: Plan;
-      readonly except?: readonly string[];
+      readonly except?: readonly (readonly string[])[];
     }
   | { readonly kind: "field"; readonly name: string }
   /** A generator of several columns takes several `names`. */
@@ -66,6 +66,8 @@ export type Expression = { readonly args: readonly Expression[] } & (
       readonly kind: "call";
       readonly name: string;
       readonly window?: WindowOver<Expression> | string;
+      /** A struct that was written as values in brackets. */
+      readonly isRow?: boolean;
     } & CallClauses<Expression>)
   | { readonly kind: "between" | "positive" | "isNotNull" }
   /** Conditions and results in turn, then the result of ELSE if there is one. */
@@ -93,6 +95,8 @@ export type EngineOperation =
       readonly kind: "subquery";
       readonly form: SubqueryForm;
       readonly plan: ResolvedPlan;
+      /** As it was written, which tells whether two subqueries are the same. */
+      readonly query: Plan;
       readonly variables: readonly Variable[];
     }
   /** A value that an enclosing lambda, subquery or lateral join binds. */

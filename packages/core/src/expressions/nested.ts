@@ -7,6 +7,7 @@ import { commonType, isOrderable } from "./coercion.js";
 import { describe, mismatch } from "./describe.js";
 import { asWritten, type Expression, type Resolved, reference } from "./expression.js";
 import { findField } from "./names.js";
+import { sameExpression } from "./same.js";
 import { hasQualifier, lookUp, type NamedExpression } from "./scope.js";
 
 type Star = Extract<Expression, { kind: "star" }>;
@@ -60,6 +61,11 @@ function starColumns(analyser: Analyser, star: Star): NamedExpression[] {
     return isShown && fits ? [{ name: column.field.name, expression: reference(column.field, index) }] : [];
   });
   if (path.length === 0 || ofTable.length > 0) return ofTable;
+  const { outer, environment } = scope;
+  if (outer?.scope.columns.some((column) => hasQualifier(column, path, environment.caseSensitive))) {
+    const around = starColumns(analyser.within(outer.scope), star);
+    return around.map(({ name, expression }) => ({ name, expression: outer.bind(expression) }));
+  }
   const name = { kind: "column", path, origin, args: [] } as const;
   const tables = new Set(scope.columns.flatMap(({ qualifier }) => qualifier.slice(-1)));
   if (tables.size > 0 && !lookUp(scope, name)) {
@@ -68,20 +74,49 @@ function starColumns(analyser: Analyser, star: Star): NamedExpression[] {
   }
   const base = analyser.resolve(name);
   if (base.type.kind !== "struct") throw mismatch("UNEXPECTED_INPUT_TYPE", star, "only a struct has fields to expand.");
+  return fieldsOf(base);
+}
+
+function fieldsOf(base: Resolved): NamedExpression[] {
+  if (base.type.kind !== "struct") {
+    const message = `${describe(base)} is ${typeSql(base.type)}, which has no fields to leave out.`;
+    throw new HeadwaterError("INVALID_EXTRACT_BASE_FIELD_TYPE", message);
+  }
   return base.type.fields.map(({ name, type, nullable }, index) => ({
     name,
     expression: { kind: "field", index, name, type, nullable: nullable || base.nullable, args: [base] },
   }));
 }
 
+const asItem = ({ name, expression }: NamedExpression) =>
+  ({ kind: "alias", name, args: [asWritten(expression)] }) as const;
+
+/** The columns but for those that the paths name. A path into a struct takes a field out of it. */
+function without(
+  analyser: Analyser,
+  columns: readonly NamedExpression[],
+  paths: readonly (readonly string[])[],
+): NamedExpression[] {
+  const { scope } = analyser;
+  const fields = columns.map(({ name, expression }) => ({ ...expression, name }));
+  const targets = paths.map((path) => {
+    const found = path.length > 1 ? lookUp(scope, { kind: "column", path, args: [] }) : undefined;
+    const index = columns.findIndex(({ expression }) => found && sameExpression(expression, found.value));
+    if (found && index >= 0) return { index, rest: found.rest };
+    return { index: findField(fields, path[0], scope.environment.caseSensitive, "column"), rest: path.slice(1) };
+  });
+  return columns.flatMap((column, at) => {
+    const inner = targets.flatMap(({ index, rest }) => (index === at ? [rest] : []));
+    if (inner.length === 0) return [column];
+    if (inner.some((rest) => rest.length === 0)) return [];
+    const args = without(analyser, fieldsOf(column.expression), inner).map(asItem);
+    return [{ name: column.name, expression: analyser.resolve({ kind: "call", name: "struct", args }) }];
+  });
+}
+
 export function expandStar(analyser: Analyser, star: Star): Expression[] {
   const columns = starColumns(analyser, star);
-  const fields = columns.map(({ name, expression }) => ({ ...expression, name }));
-  const { caseSensitive } = analyser.scope.environment;
-  const left = new Set(star.except?.map((name) => findField(fields, name, caseSensitive, "column")));
-  return columns.flatMap(({ name, expression: value }, index) => {
-    const item: Expression = { kind: "alias", name, args: [asWritten(value)] };
-    analyser.notes.labels.set(item, name);
-    return left.has(index) ? [] : [item];
-  });
+  const items = (star.except ? without(analyser, columns, star.except) : columns).map(asItem);
+  for (const item of items) analyser.notes.labels.set(item, item.name);
+  return items;
 }

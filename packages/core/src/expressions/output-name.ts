@@ -67,6 +67,10 @@ function callName(call: Extract<Expression, { kind: "call" }>, notes: Notes): st
   if (!note) return `${call.name.toLowerCase()}(${call.args.map(name).join(", ")})`;
   const { site, definition } = note;
   const operands = site.written.map(name);
+  const type = notes.resolved.get(call)?.type;
+  if (call.isRow && type?.kind === "struct") {
+    return `named_struct(${type.fields.map((field, index) => `${field.name}, ${operands[index]}`).join(", ")})`;
+  }
   const shown = operands.map((text, index) => (index === 0 && call.distinct ? `DISTINCT ${text}` : text));
   const keys = call.withinGroup?.map((key) => name(key.value)) ?? [];
   let text = definition.columnName?.(operands, site, keys) ?? describeNode({ ...call, name: site.name }, shown, false);

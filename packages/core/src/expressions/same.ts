@@ -7,12 +7,16 @@ export function sameExpression(left: Resolved, right: Resolved, renamed = new Ma
   if (left === right) return true;
   if (left.kind !== right.kind || left.args.length !== right.args.length) return false;
   if (left.kind === "variable" && right.kind === "variable") return (renamed.get(left.id) ?? left.id) === right.id;
-  if (left.kind === "subquery" || !sameType(left.type, right.type)) return false;
-  if (left.kind === "lambda" && right.kind === "lambda") {
+  if (!sameType(left.type, right.type)) return false;
+  if (left.kind === "subquery" && right.kind === "subquery") {
+    if (left.form !== right.form || !isDeepStrictEqual(left.query, right.query)) return false;
+  } else if (left.kind === "lambda" && right.kind === "lambda") {
     for (const [index, { id }] of left.variables.entries()) renamed.set(id, right.variables[index]?.id);
   } else {
     const own = (node: Resolved) => ({ ...node, args: 0, type: 0, nullable: 0, ...("index" in node && { name: 0 }) });
     if (!isDeepStrictEqual(own(left), own(right))) return false;
   }
-  return left.args.every((arg, index) => sameExpression(arg, right.args[index], renamed));
+  const matches = (args: readonly Resolved[]) => left.args.every((arg, at) => sameExpression(arg, args[at], renamed));
+  const commutes = left.kind === "arithmetic" && (left.operator === "+" || left.operator === "*");
+  return matches(right.args) || (commutes && matches([right.args[1], right.args[0]]));
 }

@@ -9,6 +9,7 @@ import { type DataType, quoteName, type StructField } from "../types/data-type.j
 import type { Deferrals } from "./deferred.js";
 import { type Expression, newId, type Resolved, reference } from "./expression.js";
 import { sameName } from "./names.js";
+import { sameExpression } from "./same.js";
 
 export type ColumnName = Extract<Expression, { kind: "column" }>;
 
@@ -40,8 +41,12 @@ export interface Found {
   readonly label?: string;
 }
 
-/** Looks a name up in the query around a subquery. */
-export type Outer = (name: ColumnName) => Found | undefined;
+/** The query around a subquery. */
+export interface Outer {
+  readonly scope: Scope;
+  /** The variable by which the subquery sees a value of that scope. */
+  bind(value: Resolved): Resolved;
+}
 
 /** What is the same throughout a query. */
 export interface Environment {
@@ -67,6 +72,7 @@ export interface Scope {
   /** Selected columns, which in ORDER BY come before the table's, and elsewhere after. */
   readonly aliases?: readonly NamedExpression[];
   readonly prefersAliases?: boolean;
+  readonly isInWindow?: boolean;
   /** Takes aggregates, window functions and generators. Without it they are refused as misplaced in `clause`. */
   readonly deferrals?: Deferrals;
   readonly clause?: string;
@@ -77,6 +83,9 @@ export function environmentOf(conf: Conf): Environment {
   const now = BigInt(Date.now()) * 1000n;
   return { conf, caseSensitive, zone: zoneOf(conf), timestampType: timestampTypeOf(conf), now };
 }
+
+export const isRandom = (node: Resolved, { functions }: Environment) =>
+  node.kind === "call" && !!functions?.get(node.name)?.nondeterministic;
 
 export function newColumn(field: StructField, qualifier: readonly string[] = []): ScopeColumn {
   const id = newId();
@@ -143,25 +152,48 @@ function byOrigin({ columns, environment }: Scope, { path }: ColumnName, origin:
   return positions.length > 0 ? { value: theOnly(columns, positions, path[0]), rest: found.rest } : undefined;
 }
 
+function amongAliases(scope: Scope, [first, ...rest]: readonly string[]): Found | undefined {
+  const { aliases = [], environment, clause } = scope;
+  const items = aliases.filter(({ name }) => sameName(name, first, environment.caseSensitive));
+  if (items.length === 0) return undefined;
+  if (scope.isInWindow) {
+    const message = `A window function cannot use the alias ${quoteName(first)}. Repeat its expression, or use a subquery.`;
+    throw new HeadwaterError("UNSUPPORTED_FEATURE.LATERAL_COLUMN_ALIAS_IN_WINDOW", message);
+  }
+  const value = items[0].expression;
+  const isOneColumn =
+    value.kind === "reference" &&
+    sameName(value.name, first, false) &&
+    items.every(({ expression }) => sameExpression(expression, value));
+  if (items.length === 1 || isOneColumn || clause === "GROUP BY") {
+    return { value, rest, label: `lateralAliasReference(${first})` };
+  }
+  if (clause) return undefined;
+  const message = `Several selected columns are named ${quoteName(first)}. Give them different names.`;
+  throw new HeadwaterError("AMBIGUOUS_LATERAL_COLUMN_ALIAS", message);
+}
+
+function inOuter({ outer }: Scope, name: ColumnName): Found | undefined {
+  const found = outer && lookUp(outer.scope, name);
+  return found && { value: outer.bind(found.value), rest: found.rest, label: `outer(${name.path.join(".")})` };
+}
+
 export function lookUp(scope: Scope, name: ColumnName): Found | undefined {
   if (name.origin) return byOrigin(scope, name, name.origin);
   const { caseSensitive } = scope.environment;
   const [first, ...rest] = name.path;
   const among = (hidden: ScopeColumn["hidden"]) => amongColumns(scope.columns, name.path, caseSensitive, hidden);
-  const named = (items: readonly NamedExpression[] | undefined, label: string): Found | undefined => {
-    const item = items?.find((candidate) => sameName(candidate.name, first, caseSensitive));
-    return item && { value: item.expression, rest, label };
-  };
-  const alias = () => named(scope.aliases, `lateralAliasReference(${first})`);
+  const parameter = scope.parameters?.find((candidate) => sameName(candidate.name, first, caseSensitive));
+  if (parameter) return { value: parameter.expression, rest, label: "namedlambdavariable()" };
+  const alias = () => amongAliases(scope, name.path);
   return (
-    named(scope.parameters, "namedlambdavariable()") ??
     (scope.prefersAliases ? alias() : undefined) ??
     among(undefined) ??
     among("key") ??
     among("metadata") ??
     alias() ??
     (scope.seesDropped ? among("dropped") : undefined) ??
-    scope.outer?.(name)
+    inOuter(scope, name)
   );
 }
 
@@ -173,6 +205,10 @@ export function unresolvedColumn({ columns, aliases = [] }: Scope, { path, origi
   if (origin && names.includes(wanted)) {
     const message = `The column ${wanted} belongs to another DataFrame. Join that one, or use col("${wanted}").`;
     return new HeadwaterError("MISSING_ATTRIBUTES", message);
+  }
+  if (aliases.filter(({ name }) => sameName(name, path[0], false)).length > 1) {
+    const message = `Several selected columns are named ${wanted}. Give them different names.`;
+    return new HeadwaterError("UNRESOLVED_COLUMN.WITH_SUGGESTION", message);
   }
   const likest = nearest(wanted, new Set([...names, ...aliases.map(({ name }) => quoteName(name))]), 5);
   const hint = likest.length > 0 ? `Did you mean one of these? ${likest.join(", ")}` : "There are no columns at all.";

@@ -8,7 +8,7 @@ import { commonType } from "./coercion.js";
 import { describe, mismatch } from "./describe.js";
 import { type Expression, newId, type Resolved, reference, type Variable } from "./expression.js";
 import { sameExpression } from "./same.js";
-import { lookUp, type Outer, type Scope } from "./scope.js";
+import type { Outer, Scope } from "./scope.js";
 
 export interface Binding {
   readonly variable: Variable;
@@ -18,25 +18,21 @@ export interface Binding {
 /** A means for an inner query to look into `scope`, and the list of what it has taken from there. */
 export function correlate(scope: Scope): { outer: Outer; bindings: readonly Binding[] } {
   const bindings: Binding[] = [];
-  const outer: Outer = (name) => {
-    const found = lookUp(scope, name);
-    if (!found) return undefined;
-    const { value } = found;
+  function bind(value: Resolved): Resolved {
     let binding = bindings.find((known) => sameExpression(known.value, value));
     if (!binding) {
       binding = { variable: { id: newId(), name: describe(value), type: value.type }, value };
       bindings.push(binding);
     }
-    const variable: Resolved = { kind: "variable", ...binding.variable, nullable: value.nullable, args: [] };
-    return { value: variable, rest: found.rest, label: `outer(${name.path.join(".")})` };
-  };
-  return { outer, bindings };
+    return { kind: "variable", ...binding.variable, nullable: value.nullable, args: [] };
+  }
+  return { outer: { scope, bind }, bindings };
 }
 
 /** Casts the values before IN and the query's columns to the types in which they can be compared. */
 function matched(analyser: Analyser, whole: Expression, plan: ResolvedPlan): [Resolved[], ResolvedPlan] {
   const [first] = whole.args;
-  const isTuple = first.kind === "call" && first.name === "struct" && plan.fields.length > 1;
+  const isTuple = first.kind === "call" && first.name.toLowerCase() === "struct" && plan.fields.length > 1;
   const values = (isTuple ? first.args : [first]).map((arg) => analyser.resolve(arg));
   if (values.length !== plan.fields.length) {
     const problem = `IN has ${values.length} on its left, but its query gives ${plan.fields.length} columns.`;
@@ -65,6 +61,7 @@ export function resolveSubquery(analyser: Analyser, whole: Extract<Expression, {
     kind: "subquery",
     form,
     plan,
+    query: whole.query,
     variables: bindings.map(({ variable }) => variable),
     args: [...operands, ...bindings.map(({ value }) => value)],
     type: form === "scalar" ? plan.fields[0].type : { kind: "boolean" },

@@ -9,6 +9,9 @@ import type { Expression, Frame, FrameBound, Resolved, SortKey, WindowOver } fro
 
 type Written = Extract<Expression, { kind: "call" }>;
 
+/** The window functions that heed a frame. */
+const FRAMED = ["nth_value"];
+
 function windowNamed({ scope }: Analyser, name: string): WindowOver<Expression> {
   const windows = scope.deferrals?.windows;
   const window = windows?.get(name.toLowerCase());
@@ -82,6 +85,12 @@ export function resolveWindow(
   if (kind === "window" && window.orderBy.length === 0) {
     const message = `${call.name} needs its rows in order. Add ORDER BY to its window.`;
     throw new HeadwaterError("WINDOW_FUNCTION_FRAME_NOT_ORDERED", message);
+  }
+  const { frame } = window;
+  const isUpToHere = frame?.start.kind === "unbounded" && frame.end.kind === "current";
+  if (kind === "window" && frame && !isUpToHere && !FRAMED.includes(call.name.toLowerCase())) {
+    const message = `${call.name} has a frame of its own. Leave ${frame.unit.toUpperCase()} out of its window.`;
+    throw new HeadwaterError("WINDOW_FUNCTION_AND_FRAME_MISMATCH", message);
   }
   const partitionBy = window.partitionBy.map((key) => analyser.resolve(key));
   const orderBy = window.orderBy.map((key) => analyser.sortKey(key));

@@ -30,7 +30,10 @@ export function resolveKeys(grouping: Grouping, items: readonly NamedExpression[
     over.scope.deferrals?.within(key, "aggregate", "window", "generator", "grouping");
   if (grouping === "all") {
     const values = items.map(({ expression }) => expression);
-    return { keys: values.filter((value) => !isDeferred(value) && referencedColumns([value]).length > 0) };
+    const keys = values.filter((value) => !isDeferred(value) && referencedColumns([value]).length > 0);
+    if (keys.length > 0 || referencedColumns(values).length === 0) return { keys };
+    const message = "GROUP BY ALL finds no selected column without an aggregate in it. List the keys.";
+    throw new HeadwaterError("UNRESOLVED_ALL_IN_GROUP_BY", message);
   }
   const analyser = over.within({ aliases: items, deferrals: undefined, clause: "GROUP BY" });
   const keys: Resolved[] = [];
@@ -84,10 +87,10 @@ function groupingValue({ keys, sets }: Groups, asked: Extract<Deferred, { kind: 
   return { kind: "cast", orNull: false, args: [bit], type: { kind: "tinyint" }, nullable: false };
 }
 
-function notGrouped(column: Resolved, hasKeys: boolean): HeadwaterError {
+function notGrouped(column: Resolved, hasKeys: boolean, code?: string): HeadwaterError {
   const remedy = hasKeys ? "Add it to GROUP BY" : "Add GROUP BY with it";
   const message = `The column ${describe(column)} is neither grouped nor aggregated. ${remedy}, or use any_value(…).`;
-  return new HeadwaterError(hasKeys ? "MISSING_AGGREGATION" : "MISSING_GROUP_BY", message);
+  return new HeadwaterError(code ?? (hasKeys ? "MISSING_AGGREGATION" : "MISSING_GROUP_BY"), message);
 }
 
 /** The aggregate, and a function that rewrites an expression over its input as one over its output. */
@@ -103,13 +106,13 @@ export function aggregate(below: Step, given: Groups | undefined, deferrals: Def
     columnOf.set(node.id, keys.length + (known < 0 ? calls.push(deferred.call) - 1 : known));
   }
   if (sets) fields.push(GROUPING_ID);
-  const lift = (expression: Resolved) =>
+  const lift = (expression: Resolved, code?: string) =>
     rewrite(expression, (node) => {
       if (node.kind === "literal") return node;
       const key = keys.findIndex((other) => sameExpression(other, node));
       const index = key >= 0 ? key : node.kind === "variable" ? columnOf.get(node.id) : undefined;
       if (index !== undefined) return reference(fields[index], index);
-      if (node.kind === "reference") throw notGrouped(node, keys.length > 0);
+      if (node.kind === "reference") throw notGrouped(node, keys.length > 0, code);
       const deferred = deferrals.get(node);
       if (deferred?.kind === "grouping")
         return groupingValue(groups, deferred, reference(GROUPING_ID, fields.length - 1));

@@ -29,6 +29,13 @@ export function generate(below: Step, generator: Call, { outer, table, names }: 
 }
 
 export function resolveLateralView(view: Extract<Plan, { kind: "generate" }>, below: Step, around: Surroundings): Step {
+  const { generator, child } = view;
+  const { functions } = around.environment;
+  const standsAlone = child.kind === "values" && below.columns.length === 0;
+  if (standsAlone && functions && generator.kind === "call" && !functions.get(generator.name.toLowerCase())) {
+    const message = `There is no table function ${generator.name}. Use range, or a generator such as explode.`;
+    throw new HeadwaterError("UNRESOLVABLE_TABLE_VALUED_FUNCTION", message);
+  }
   const deferrals = new Deferrals();
   const found = deferrals.get(analyserOver(below.columns, around, { deferrals }).resolve(view.generator));
   if (found?.kind !== "generator" || deferrals.all("aggregate").length + deferrals.all("window").length > 0) {

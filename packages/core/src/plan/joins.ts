@@ -9,6 +9,8 @@ import { analyserOver, fieldOfValue, project, type Step, type Surroundings, visi
 
 type Join = Extract<Plan, { kind: "join" }>;
 
+const NOT_BOOLEAN = "JOIN_CONDITION_IS_NOT_BOOLEAN_TYPE";
+
 const nullable = (columns: readonly ScopeColumn[]) =>
   columns.map((column) => ({ ...column, field: { ...column.field, nullable: true } }));
 
@@ -94,7 +96,8 @@ export function resolveJoin(
     how,
     left: left.plan,
     right: right.plan,
-    condition: written && analyserOver(both, around, { clause: "the condition of a join" }).condition(written),
+    condition:
+      written && analyserOver(both, around, { clause: "the condition of a join" }).condition(written, NOT_BOOLEAN),
     lateral: bindings.length > 0 ? bindings : undefined,
     fields: columns.map(({ field }) => field),
   };

@@ -5,11 +5,11 @@ import { buildColumn, type StoredValue } from "../columns/stored.js";
 import { HeadwaterError, invalidArgument } from "../errors.js";
 import { commonTypeOf } from "../expressions/coercion.js";
 import { describe, typesOf } from "../expressions/describe.js";
-import type { Expression, Resolved } from "../expressions/expression.js";
+import { type Expression, NULL, type Resolved } from "../expressions/expression.js";
 import { NO_OPTIONS } from "../session/options.js";
 import type { Context } from "../spi/context.js";
 import type { DataSourceProvider } from "../spi/provider.js";
-import { isIntegral, type StructField } from "../types/data-type.js";
+import { isNumeric, type StructField } from "../types/data-type.js";
 import { StructType } from "../types/struct-type.js";
 import type { ResolvedPlan } from "./plan.js";
 import { analyserOver, project, type Surroundings } from "./step.js";
@@ -85,11 +85,12 @@ export function resolveValues(written: readonly (readonly Expression[])[], aroun
   return children.length === 1 ? children[0] : { kind: "union", all: true, children, fields };
 }
 
-/** The value of an expression that must be a constant integer. */
-export function constantInteger(written: Expression, around: Surroundings, what: string, code: string): bigint {
-  const value = analyserOver([], around, { clause: what }).resolve(written);
-  if (value.kind === "literal" && isIntegral(value.type) && value.value !== null) return BigInt(value.value as number);
-  throw new HeadwaterError(code, `${what} takes a constant whole number, not ${describe(written)}.`);
+function rangeBound(written: Expression, around: Surroundings): bigint {
+  const analyser = analyserOver([], around, { clause: "range" });
+  const given = analyser.resolve(written);
+  const value = isNumeric(given.type) || given.type.kind === "string" ? analyser.cast(given, { kind: "bigint" }) : NULL;
+  if (value.kind === "literal" && value.value !== null) return value.value as bigint;
+  throw new HeadwaterError("UNEXPECTED_INPUT_TYPE", `range takes a constant whole number, not ${describe(written)}.`);
 }
 
 /** `range(end)`, or `range(start, end, step, partitions)` with the last two optional. */
@@ -100,7 +101,7 @@ export function resolveRange(args: readonly Expression[], around: Surroundings):
       "range takes an end, or a start, an end and perhaps a step and partitions.",
     );
   }
-  const given = args.map((arg) => constantInteger(arg, around, "range", "UNEXPECTED_INPUT_TYPE"));
+  const given = args.map((arg) => rangeBound(arg, around));
   const [start, end, step = 1n, partitions = 1n] = given.length === 1 ? [0n, given[0]] : given;
   if (step === 0n || partitions < 1n || partitions > 100_000n) {
     throw invalidArgument("range takes a step that is not 0, and from 1 to 100,000 partitions.");

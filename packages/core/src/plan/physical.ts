@@ -26,6 +26,7 @@ import type { PartitionMapper, Relation, ResolvedPlan } from "./plan.js";
 import { pruneNested } from "./prune-nested.js";
 import { toFilter } from "./pushdown.js";
 import { readerOf } from "./relation.js";
+import { someStep } from "./walk.js";
 
 export interface ScanStage {
   readonly kind: "scan";
@@ -197,6 +198,7 @@ export async function stageFor(plan: ResolvedPlan, demand: Demand, runtime: Runt
     case "union":
       // Rows that are each worked out from nothing are one small job.
       if (plan.children.every((child) => child.kind === "project" && child.child === theOneRow())) return inEngine();
+      if (someStep(plan, ({ kind }) => kind === "shared")) return inEngine();
       return (await import("../engine/stages.js")).unionStage(plan.children, demand, runtime);
     default:
       return inEngine();

@@ -68,6 +68,8 @@ export type Plan =
       readonly columns?: readonly string[];
     }
   | ({ readonly kind: "select"; readonly child: Plan } & Select)
+  /** `child` and the later `tables` hold the very objects that are in `tables`, and those of `reused` more than once. */
+  | { readonly kind: "with"; readonly child: Plan; readonly tables: readonly Plan[]; readonly reused: readonly Plan[] }
   | { readonly kind: "withColumn"; readonly child: Plan; readonly name: string; readonly value: Expression }
   | {
       readonly kind: "sort";
@@ -152,6 +154,8 @@ export type ResolvedPlan = { readonly fields: readonly StructField[] } & (
       readonly sets?: readonly (readonly number[])[];
       readonly calls: readonly AggregateCall[];
     }
+  /** The same object stands in several places, which must all see the same rows. So it is worked out once. */
+  | { readonly kind: "shared"; readonly child: ResolvedPlan }
   /** One whole row for each distinct value of the columns `keys`. */
   | { readonly kind: "deduplicate"; readonly child: ResolvedPlan; readonly keys: readonly number[] }
   /** Gives the child's columns, then the calls. */

@@ -1,13 +1,21 @@
 // Looks up the names and matches the types in each step of a plan.
 import { HeadwaterError } from "../errors.js";
-import { asWritten, type Expression } from "../expressions/expression.js";
+import { describe } from "../expressions/describe.js";
+import { asWritten, type Expression, someNode } from "../expressions/expression.js";
 import { sameName } from "../expressions/names.js";
 import { sameExpression } from "../expressions/same.js";
-import { type Environment, environmentOf, lookUp, type NamedExpression, newColumn } from "../expressions/scope.js";
+import {
+  type Environment,
+  environmentOf,
+  isRandom,
+  lookUp,
+  type NamedExpression,
+  newColumn,
+} from "../expressions/scope.js";
 import type { Runtime } from "../run/placement.js";
 import { resolveLateralView } from "./generate.js";
 import { resolveJoin } from "./joins.js";
-import { constantInteger, resolveRange, resolveValues } from "./local.js";
+import { resolveRange, resolveValues } from "./local.js";
 import type { Plan, Relation, ResolvedPlan } from "./plan.js";
 import { resolveOrder, resolveSelect } from "./select.js";
 import { distinct, resolveSetOperation } from "./set-operations.js";
@@ -23,8 +31,10 @@ import {
   withoutHidden,
 } from "./step.js";
 import { resolveSummary } from "./summary.js";
+import { expressionsOfStep, someStep } from "./walk.js";
 
-type Unary = Extract<Plan, { readonly child: Plan }>;
+type With = Extract<Plan, { kind: "with" }>;
+type Unary = Exclude<Extract<Plan, { readonly child: Plan }>, With>;
 
 function relationStep(relation: Relation): Step {
   const { fields, schema } = relation;
@@ -51,10 +61,15 @@ function aliased({ name, columns: names }: Extract<Plan, { kind: "alias" }>, bel
   return { plan, columns: columns.map((column) => ({ ...column, qualifier: name })) };
 }
 
-function rowCount(rows: number | Expression, clause: string, around: Surroundings): number {
+function rowCount(rows: number | Expression, clause: string, below: Step, around: Surroundings): number {
   if (typeof rows === "number") return rows;
-  const count = constantInteger(rows, around, clause, "INVALID_LIMIT_LIKE_EXPRESSION.DATA_TYPE");
-  if (count >= 0n) return Number(count);
+  const value = analyserOver(below.columns, around, { clause }).resolve(rows);
+  if (value.kind !== "literal" || value.type.kind !== "int" || value.value === null) {
+    const message = `${clause} takes a constant INT, not ${describe(rows)}. Write a whole number, or cast it.`;
+    throw new HeadwaterError("INVALID_LIMIT_LIKE_EXPRESSION.DATA_TYPE", message);
+  }
+  const count = Number(value.value);
+  if (count >= 0) return count;
   throw new HeadwaterError(
     "INVALID_LIMIT_LIKE_EXPRESSION.IS_NEGATIVE",
     `${clause} cannot be negative, as ${count} is.`,
@@ -119,7 +134,7 @@ function resolveUnary(plan: Unary, below: Step, around: Surroundings): Step {
     case "limit":
     case "offset":
       return {
-        plan: { kind: plan.kind, child, fields, rows: rowCount(plan.rows, plan.kind.toUpperCase(), around) },
+        plan: { kind: plan.kind, child, fields, rows: rowCount(plan.rows, plan.kind.toUpperCase(), below, around) },
         columns,
       };
     default:
@@ -136,7 +151,27 @@ function resolveWith(root: Plan, base: Environment, { relations, tables, functio
     columnsOf: (origin) => steps.get(origin)?.columns,
   };
 
+  /** The tables of WITH clauses. They see the names around their clause, not those around their uses. */
+  const commonTables = new Map<Plan, Step>();
+  const hasRandom = (plan: ResolvedPlan) =>
+    expressionsOfStep(plan).some((value) => someNode(value, (node) => isRandom(node, environment)));
+
+  function define({ tables, reused }: With, around: Surroundings): void {
+    for (const table of tables) {
+      const { plan, columns } = resolveAnew(table, around);
+      const isShared = !around.outer && reused.includes(table) && someStep(plan, hasRandom);
+      commonTables.set(table, {
+        columns,
+        plan: isShared ? { kind: "shared", child: plan, fields: plan.fields } : plan,
+      });
+    }
+  }
+
   function resolveAnew(plan: Plan, around: Surroundings): Step {
+    if (plan.kind === "with") {
+      define(plan, around);
+      return resolve(plan.child, around);
+    }
     if ("child" in plan) return resolveUnary(plan, resolve(plan.child, around), around);
     if ("children" in plan)
       return resolveSetOperation(
@@ -160,6 +195,8 @@ function resolveWith(root: Plan, base: Environment, { relations, tables, functio
 
   /** A plan that is used twice is resolved once, unless it may depend on the query around it. */
   function resolve(plan: Plan, around: Surroundings): Step {
+    const common = commonTables.get(plan);
+    if (common) return common;
     if (around.outer) return resolveAnew(plan, around);
     const step = steps.get(plan) ?? resolveAnew(plan, around);
     steps.set(plan, step);

@@ -15,12 +15,17 @@ const SEPARATORS = new Map([
   ["substr", ["FROM", "FOR"]],
   ["overlay", ["PLACING", "FROM", "FOR"]],
 ]);
+/** What such a call is named then. */
+const NAMES_WITH_WORDS = new Map([
+  ["position", "locate"],
+  ["substr", "substring"],
+]);
 
 /** Reads `AS name`, `AS (name, …)` or a bare name, unless that is a word with another meaning here. */
 export function readAlias(tokens: Tokens, value: Expression, isKeyword: (word: string) => boolean): Expression {
   const { kind, text } = tokens.peek();
   const isBare = kind === "name" || (kind === "word" && !isKeyword(text.toUpperCase()));
-  if (!tokens.accept("AS") && !isBare) return value;
+  if (!tokens.accept("AS") && !isBare && !(value.kind === "call" && tokens.sees("("))) return value;
   if (!tokens.sees("(")) return { kind: "alias", name: tokens.identifier("a name"), args: [value] };
   const names = tokens.bracketed(() => tokens.list(() => tokens.identifier("a name")));
   return { kind: "alias", name: names[0], names, args: [value] };
@@ -102,12 +107,13 @@ function readOperands(name: string, tokens: Tokens, parser: ExpressionParser): {
   else if (lower === "position") args = [parser.value()];
   else args = [readOperand(tokens, parser)];
   const separators = lower === "extract" ? ["FROM"] : lower === "position" ? ["IN"] : (SEPARATORS.get(lower) ?? []);
+  const called = (separators.some((separator) => tokens.sees(separator)) && NAMES_WITH_WORDS.get(lower)) || name;
   while (tokens.acceptOneOf(",", ...separators)) args.push(readOperand(tokens, parser));
   const [first] = args;
   if (TAKE_A_UNIT.includes(lower) && args.length === 3 && first.kind === "column" && UNIT.test(first.path.join("."))) {
     args[0] = literal({ kind: "string" }, first.path[0]);
   }
-  return { name, args };
+  return { name: called, args };
 }
 
 export function readCall(written: string, tokens: Tokens, parser: ExpressionParser): Expression {

@@ -5,6 +5,7 @@ import { readType } from "../types/ddl.js";
 import { call, readAlias, readCall } from "./calls.js";
 import { Tokens } from "./lexer.js";
 import { literal, readLiteral, readNumber } from "./literals.js";
+import { readName } from "./names.js";
 
 const MAX_DEPTH = 200;
 const COMPARISONS = ["=", "==", "<=>", "<>", "!=", "<", "<=", ">", ">=", "!<", "!>"];
@@ -157,13 +158,19 @@ export class ExpressionParser {
     }
   }
 
+  #acceptOperator(symbol: string): boolean {
+    const tokens = this.#tokens;
+    if (!symbol.startsWith(">")) return !tokens.sees("|", ">") && tokens.accept(symbol);
+    // Each > is a token, for the sake of nested types. They make a shift only where they touch.
+    const last = symbol.length - 1;
+    return tokens.peek(last).position === tokens.peek().position + last && tokens.accept(...symbol);
+  }
+
   #binary(level: number): Expression {
     if (level === BINARY_LEVELS.length) return this.#unary();
     let left = this.#binary(level + 1);
     for (let length = 1; ; length++) {
-      const operator = BINARY_LEVELS[level].find((symbol) =>
-        symbol.startsWith(">") ? this.#tokens.accept(...symbol) : this.#tokens.accept(symbol),
-      );
+      const operator = BINARY_LEVELS[level].find((symbol) => this.#acceptOperator(symbol));
       if (!operator) return left;
       const args = [left, this.deeper(() => this.#binary(level + 1), length)];
       if (!ARITHMETIC.includes(operator)) left = call(operator, ...args);
@@ -201,7 +208,7 @@ export class ExpressionParser {
   #star(path: readonly string[]): Expression {
     const tokens = this.#tokens;
     const excepts = tokens.sees("EXCEPT", "(") && tokens.peek(2).text.toUpperCase() !== "SELECT" && tokens.next();
-    const except = excepts ? tokens.bracketed(() => tokens.list(() => tokens.identifier("a column"))) : undefined;
+    const except = excepts ? tokens.bracketed(() => tokens.list(() => readName(tokens, "a column"))) : undefined;
     return { kind: "star", path, except, args: [] };
   }
 
@@ -237,8 +244,9 @@ export class ExpressionParser {
   #bracketed(): Expression {
     const query = this.#subquery();
     if (query) return { kind: "subquery", form: "scalar", query, args: [] };
-    const items = this.#list();
-    return items.length === 1 ? items[0] : call("struct", ...items);
+    const tokens = this.#tokens;
+    const args = tokens.bracketed(() => tokens.list(() => readAlias(tokens, this.expression(), () => true)));
+    return args.length === 1 ? args[0] : { kind: "call", name: "struct", isRow: true, args };
   }
 
   #primary(): Expression {

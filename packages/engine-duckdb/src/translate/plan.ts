@@ -39,6 +39,8 @@ class PlanTranslator implements Statement {
   readonly variables = new Map<number, string>();
   readonly hostSql: Statement["hostSql"];
   readonly #tableOf: Surroundings["tableOf"];
+  /** The name of each shared step, and its definition for the WITH clause. */
+  readonly #shared = new Map<ResolvedPlan, Table & { readonly sql: string }>();
   #names = 0;
 
   constructor({ conf, hostSql, tableOf }: Surroundings) {
@@ -164,6 +166,16 @@ class PlanTranslator implements Statement {
     return this.#select(items, from);
   }
 
+  #share(plan: Step<"shared">): Table {
+    let shared = this.#shared.get(plan);
+    if (!shared) {
+      const [table, name] = [this.#table(plan.child, false), this.newName()];
+      shared = { from: name, columns: table.columns, sql: `${name} AS MATERIALIZED (${selectSql(table)})` };
+      this.#shared.set(plan, shared);
+    }
+    return this.#select(shared.columns, shared.from);
+  }
+
   /** `ordered` says whether the order of the rows can be seen from above. */
   #table(plan: ResolvedPlan, ordered: boolean): Table {
     switch (plan.kind) {
@@ -192,6 +204,8 @@ class PlanTranslator implements Statement {
         const order = orderSql(plan.order, rows.to);
         return this.#select(rows.columns, rows.from, order);
       }
+      case "shared":
+        return this.#share(plan);
       case "aggregate":
         return this.#aggregate(plan);
       case "deduplicate":
@@ -214,7 +228,11 @@ class PlanTranslator implements Statement {
   /** The casts make sure that each vector has the layout that its reader expects. */
   resultSql(plan: ResolvedPlan): string {
     const { from, columns } = this.#table(plan, true);
-    return selectSql({ from, columns: columns.map((column, index) => castSql(column, plan.fields[index].type)) });
+    const shared = [...this.#shared.values()].map(({ sql }) => sql).join(", ");
+    return (
+      (shared && `WITH ${shared} `) +
+      selectSql({ from, columns: columns.map((column, index) => castSql(column, plan.fields[index].type)) })
+    );
   }
 }
 

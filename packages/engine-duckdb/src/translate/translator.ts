@@ -166,6 +166,14 @@ export class RowTranslator implements Translator {
   #subquery({ form, plan, variables, args }: Resolved & { kind: "subquery" }): string {
     const tested = args.map(this.sql);
     this.#bind(variables, tested.splice(args.length - variables.length));
+    if (tested.length > 1 && variables.length > 0) {
+      // DuckDB has no correlated IN of several columns.
+      const names = tested.map(() => this.#statement.newName());
+      const match = tested.map((value, index) => `(${value}) = ${names[index]}`).join(" AND ");
+      const rows = `(${this.#statement.querySql(plan)}) ${this.#statement.newName()}(${names.join(", ")})`;
+      const answer = `CASE WHEN bool_or(${match}) THEN TRUE WHEN bool_or((${match}) IS NULL) THEN NULL ELSE FALSE END`;
+      return this.#placeSubquery(`(SELECT ${answer} FROM ${rows})`);
+    }
     const prefix = { scalar: "", exists: "EXISTS ", in: `(${tested.join(", ")}) IN ` }[form];
     return this.#placeSubquery(`(${prefix}(${this.#statement.querySql(plan)}))`);
   }

@@ -71,6 +71,13 @@ export const arithmeticFunctions = inGroup("Maths", [
       const overflow = to.fail("ARITHMETIC_OVERFLOW", `'abs(${least}) does not fit its type. Cast to a wider one.'`);
       return to.once(value, (x) => `CASE WHEN ${x} = ${least} THEN ${overflow} ELSE abs(${x}) END`);
     },
+    compute:
+      ({ type }, { zone }) =>
+      (value: number | bigint) => {
+        if (value >= 0 && !Object.is(value, -0)) return value;
+        const negated = { kind: "negate", args: [literal(type, value)], type, nullable: false } as const;
+        return readColumn(type, evaluate(negated, ONE_ROW, zone))[0];
+      },
   },
   signed("negative", "negate", "-x."),
   signed("positive", "positive", "x itself."),

@@ -1,0 +1,47 @@
+// The ways down from a step of a resolved plan.
+import { expressionsOfCall } from "../expressions/deferred.js";
+import type { Resolved } from "../expressions/expression.js";
+import type { ResolvedPlan } from "./plan.js";
+
+export function expressionsOfStep(plan: ResolvedPlan): readonly Resolved[] {
+  switch (plan.kind) {
+    case "project":
+      return plan.outputs;
+    case "filter":
+    case "join":
+      return plan.condition ? [plan.condition] : [];
+    case "sort":
+      return plan.order.map(({ value }) => value);
+    case "aggregate":
+      return [...plan.keys, ...plan.calls.flatMap(expressionsOfCall)];
+    case "window":
+      return plan.calls.flatMap(expressionsOfCall);
+    case "generate":
+      return [plan.generator];
+    default:
+      return [];
+  }
+}
+
+export function childrenOfStep(plan: ResolvedPlan): readonly ResolvedPlan[] {
+  if ("child" in plan) return [plan.child];
+  if ("left" in plan) return [plan.left, plan.right];
+  return "children" in plan ? plan.children : [];
+}
+
+const subqueriesIn = (node: Resolved): ResolvedPlan[] => [
+  ...(node.kind === "subquery" ? [node.plan] : []),
+  ...node.args.flatMap(subqueriesIn),
+];
+
+export const subqueriesOfStep = (plan: ResolvedPlan) => expressionsOfStep(plan).flatMap(subqueriesIn);
+
+/** Whether a step passes the test, those of subqueries included. */
+export function someStep(root: ResolvedPlan, test: (plan: ResolvedPlan) => boolean): boolean {
+  const steps = new Set([root]);
+  for (const plan of steps) {
+    if (test(plan)) return true;
+    for (const below of [...childrenOfStep(plan), ...subqueriesOfStep(plan)]) steps.add(below);
+  }
+  return false;
+}
