@@ -22,7 +22,7 @@ describe("against Spark's recorded answers", async () => {
     "s || 'x'": "UNRESOLVED_ROUTINE",
     "i & 1": "UNRESOLVED_ROUTINE",
     "upper(s)": "UNRESOLVED_ROUTINE",
-    "CASE WHEN z THEN 1 END": "UNSUPPORTED_FEATURE",
+    "CASE WHEN z THEN 1 END": "MISSING_DEPENDENCY",
     // Spark wraps around or saturates.
     "dt + 2147483647": "ARITHMETIC_OVERFLOW",
     "CAST(9223372036854775807D AS BIGINT)": "CAST_OVERFLOW",
@@ -117,5 +117,5 @@ test("a long condition works, and a deep one is refused", async () => {
 });
 
 test("a syntax error points at its place", () => {
-  expect(() => expr("price > > 1")).toThrow('found ">".\n  price > > 1\n          ^');
+  expect(() => expr("price > < 1")).toThrow('found "<".\n  price > < 1\n          ^');
 });

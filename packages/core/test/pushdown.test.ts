@@ -2,11 +2,12 @@ import { UTC } from "@headwater/kernels";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { evaluate, matchingRows } from "../src/evaluate/evaluate.js";
-import { resolveCondition, resolveSelection } from "../src/expressions/analyse.js";
 import { conjuncts } from "../src/expressions/expression.js";
+import { newColumn } from "../src/expressions/scope.js";
 import { readColumn, StructType } from "../src/index.js";
 import { filterText } from "../src/plan/explain.js";
 import { toFilter } from "../src/plan/pushdown.js";
+import { analyserOver } from "../src/plan/step.js";
 import { parseExpression } from "../src/syntax/parser.js";
 import { batchRowsNow } from "../src/values/batch-rows.js";
 import { differences, sampleTable } from "./recorded/answers.js";
@@ -64,10 +65,15 @@ const { conditions } = fc.letrec((tie) => ({
   ),
 }));
 
-const scope = { fields, caseSensitive: false, zone: UTC, timestampType: { kind: "timestamp" } };
-const resolve = (sql, columns = fields) => resolveCondition(parseExpression(sql), { ...scope, fields: columns });
+const environment = { conf: {}, caseSensitive: false, zone: UTC, timestampType: { kind: "timestamp" } };
+const analyser = (columns) =>
+  analyserOver(
+    columns.map((field) => newColumn(field)),
+    { environment },
+  );
+const resolve = (sql, columns = fields) => analyser(columns).condition(parseExpression(sql));
 /** A selected column keeps the casts that a filter moves to its constants. */
-const asWritten = (sql) => resolveSelection(parseExpression(sql), scope)[0].expression;
+const asWritten = (sql) => analyser(fields).resolve(parseExpression(sql));
 const outcomesOf = (condition, input = batch) => readColumn(condition.type, evaluate(condition, input, UTC));
 
 function order(left, right) {
