@@ -14,6 +14,12 @@ export const builtInConnectors = [
     load: async () => (await import("@headwater/connector-csv")).csv,
   },
   {
+    name: "@headwater/connector-hive",
+    shortName: "hive",
+    aliases: [],
+    load: async () => (await import("@headwater/connector-hive")).hive,
+  },
+  {
     name: "@headwater/connector-jdbc",
     shortName: "jdbc",
     aliases: ["org.apache.spark.sql.jdbc", "org.apache.spark.sql.execution.datasources.jdbc.JdbcRelationProvider"],

@@ -1,0 +1,65 @@
+import { type DataType, HeadwaterError, typeName, type Warning } from "@headwater/core";
+import { excerpt } from "@headwater/files";
+
+export function invalidOptions(message: string): HeadwaterError {
+  return new HeadwaterError("INVALID_PARAMETER_VALUE", message);
+}
+
+export function nestedTooDeeply(levels: number): HeadwaterError {
+  const message = `Delimited text has separators for ${levels} levels of nesting, and the schema needs more. Use rcfile.`;
+  return new HeadwaterError("UNSUPPORTED_DATA_TYPE_FOR_DATASOURCE", message);
+}
+
+export function unreadable(path: string, message: string, cause?: unknown): HeadwaterError {
+  return new HeadwaterError("FAILED_READ_FILE", message, { place: { path }, cause });
+}
+
+export function damaged(path: string, problem: string, cause?: unknown): HeadwaterError {
+  return unreadable(
+    path,
+    `it is cut short or damaged: ${problem}. Get a whole copy, or set ignoreCorruptFiles.`,
+    cause,
+  );
+}
+
+export function wrongFormat(path: string, expected: string): HeadwaterError {
+  return unreadable(path, `it is not ${expected}. Set fileFormat to what it is: textfile, sequencefile or rcfile.`);
+}
+
+export function notBinaryColumn(path: string, column: string, type: DataType): HeadwaterError {
+  const message =
+    `a value is not of the type ${typeName(type)} in Hive's binary form. Check the schema and that the file is whole. ` +
+    "If its columns hold text, set serde to org.apache.hadoop.hive.serde2.columnar.ColumnarSerDe.";
+  return new HeadwaterError("FAILED_READ_FILE.TYPE_MISMATCH", message, { place: { path, column } });
+}
+
+export function readAsNull(path: string, column: string, text: string, type: DataType): Warning {
+  return {
+    code: "HIVE_BAD_VALUE",
+    message:
+      `${path}, column "${column}": ${excerpt(text)} is not of the type ${typeName(type)}. Such values were read as null. ` +
+      "Check fieldDelim and nullValue, or read the column as STRING.",
+  };
+}
+
+export function wrongFieldCount(path: string, found: number, expected: number): Warning {
+  const outcome = found > expected ? "The rest were left out" : "The others were read as null";
+  return {
+    code: "HIVE_FIELD_COUNT",
+    message: `${path}: the schema has ${expected} columns, and a row has ${found}. ${outcome}. Check the schema, fieldDelim and escapeDelim.`,
+  };
+}
+
+export function notUtf8(path: string): Warning {
+  return {
+    code: "INVALID_ENCODING",
+    message: `${path}: bytes that are not UTF-8 were read as U+FFFD. Read the column as BINARY to keep them.`,
+  };
+}
+
+export function willReadDifferently(column: string, cause: string, remedy: string): Warning {
+  return {
+    code: "HIVE_AMBIGUOUS_VALUE",
+    message: `Column "${column}": a value ${cause}, so it will not be read back as it was. ${remedy}`,
+  };
+}

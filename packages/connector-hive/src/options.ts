@@ -1,0 +1,56 @@
+import * as z from "zod/mini";
+import { invalidOptions } from "./errors.js";
+
+const SIMPLE = "org.apache.hadoop.hive.serde2.lazy.LazySimpleSerDe";
+const BINARY_COLUMNS = "org.apache.hadoop.hive.serde2.columnar.LazyBinaryColumnarSerDe";
+const TEXT_COLUMNS = "org.apache.hadoop.hive.serde2.columnar.ColumnarSerDe";
+
+const about = (description: string, ...aliases: string[]) => z.meta({ description, aliases });
+const delimiter = (description: string, ...aliases: string[]) =>
+  z.optional(z.string()).check(about(description, ...aliases));
+
+export const options = z.object({
+  fileFormat: z
+    ._default(z.enum(["textfile", "sequencefile", "rcfile"]), "textfile")
+    .check(about("How the rows are stored.")),
+  serde: z
+    .optional(z.enum([SIMPLE, BINARY_COLUMNS, TEXT_COLUMNS]))
+    .check(about("How values are encoded. By default the first, or the second for `rcfile`.")),
+  fieldDelim: delimiter("What separates columns. By default the byte 1.", "field.delim"),
+  "serialization.format": delimiter("What separates columns, unless `fieldDelim` is given."),
+  collectionDelim: delimiter(
+    "What separates the items of an array, a map or a struct. By default the byte 2.",
+    "collection.delim",
+    "colelction.delim",
+  ),
+  mapkeyDelim: delimiter("What separates a map's key from its value. By default the byte 3.", "mapkey.delim"),
+  escapeDelim: delimiter(
+    "What stands before a separator that is part of a string. By default nothing.",
+    "escape.delim",
+  ),
+  lineDelim: delimiter(
+    "What ends a row of a `textfile`. By default LF, CRLF and CR are read, and LF is written.",
+    "line.delim",
+  ),
+  nullValue: z._default(z.string(), "\\N").check(about("The text of a null.", "serialization.null.format")),
+});
+
+export const settings = z.object({
+  "hive.exec.dynamic.partition": z
+    ._default(z.boolean(), true)
+    .check(about("Whether an insert into a Hive table may take its partitions from the data.")),
+  "hive.exec.dynamic.partition.mode": z
+    ._default(z.enum(["strict", "nonstrict"]), "strict")
+    .check(about("With `strict`, an insert into a Hive table must give the value of one partition column or more.")),
+});
+
+/** `timeZone` and `compression` are added by `defineFileFormat`. */
+export type Options = z.output<typeof options> & { readonly timeZone?: string; readonly compression?: string };
+
+export const hasBinaryValues = ({ fileFormat, serde }: Options) => fileFormat === "rcfile" && serde !== TEXT_COLUMNS;
+
+export function checkSerde({ fileFormat, serde }: Options): void {
+  const suitable = fileFormat === "rcfile" ? [BINARY_COLUMNS, TEXT_COLUMNS] : [SIMPLE];
+  if (serde === undefined || suitable.includes(serde)) return;
+  throw invalidOptions(`The serde ${serde} does not suit fileFormat=${fileFormat}. Use ${suitable.join(" or ")}.`);
+}

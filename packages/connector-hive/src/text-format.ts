@@ -1,0 +1,103 @@
+import {
+  type ColumnBatch,
+  type DataType,
+  readColumn,
+  type StoredValue,
+  type StructField,
+  type StructType,
+  type TaskContext,
+} from "@headwater/core";
+import { type ByteString, delimitersOf, encodeUtf8, levelsOf } from "./delimiters.js";
+import { willReadDifferently } from "./errors.js";
+import type { Options } from "./options.js";
+import { scalarFormatter } from "./text-scalars.js";
+
+type Format = (value: StoredValue) => ByteString;
+type List = readonly StoredValue[];
+
+const USE_RCFILE = "Use fileFormat=rcfile with its default serde.";
+/** Hive escapes all of these, whether the schema is that deep or not. */
+const ASCII_LEVELS = 26;
+
+function anyOf(bytes: readonly ByteString[], flags = ""): RegExp {
+  return new RegExp(
+    `[${bytes.map((byte) => `\\x${byte.charCodeAt(0).toString(16).padStart(2, "0")}`).join("")}]`,
+    flags,
+  );
+}
+
+/** Gives the text of one column's values, and warns of those that would be read as something else. */
+export function columnFormatter(field: StructField, task: TaskContext<Options>): Format {
+  const { separators, escaper, nullText, lineEnd, zone } = delimitersOf(task.options, task);
+  const { fileFormat } = task.options;
+  const lineEnds = anyOf(fileFormat !== "textfile" ? [] : lineEnd === "\n" ? ["\n", "\r"] : [lineEnd]);
+  const escaped =
+    escaper && anyOf([escaper, ...separators.slice(0, Math.max(ASCII_LEVELS, 1 + levelsOf(field.type)))], "g");
+  let hasWarned = false;
+
+  function warn(cause: string, remedy: string): void {
+    if (!hasWarned) task.warn(willReadDifferently(field.name, cause, remedy));
+    hasWarned = true;
+  }
+
+  function nullable(type: DataType, level: number): Format {
+    const format = formatter(type, level);
+    return (value) => {
+      if (value === null) return nullText;
+      const text = format(value);
+      if (text === nullText) warn("has the text of a null", "Set another nullValue.");
+      return text;
+    };
+  }
+
+  function leaf(type: DataType, level: number): Format {
+    const plain =
+      type.kind === "string" ? (value: StoredValue) => encodeUtf8(value as string) : scalarFormatter(type, zone);
+    const isEscaped = escaped && type.kind === "string";
+    const clashes = anyOf(isEscaped ? [] : separators.slice(fileFormat === "rcfile" ? 1 : 0, level));
+    return (value) => {
+      const text = plain(value);
+      if (lineEnds.test(text)) warn("holds a line end", USE_RCFILE);
+      if (clashes.test(text)) warn("holds a separator", "Set other delimiters, or escapeDelim for strings.");
+      return isEscaped ? text.replace(escaped, (byte) => escaper + byte) : text;
+    };
+  }
+
+  function formatter(type: DataType, level: number): Format {
+    const separator = separators[level];
+    switch (type.kind) {
+      case "array": {
+        const element = nullable(type.element, level + 1);
+        return (value) => {
+          const items = (value as List).map(element);
+          if (items.length === 1 && items[0] === "") warn("is an array of one empty item", USE_RCFILE);
+          return items.join(separator);
+        };
+      }
+      case "map": {
+        const key = nullable(type.key, level + 2);
+        const item = nullable(type.value, level + 2);
+        const entry = (pair: List) => key(pair[0]) + separators[level + 1] + item(pair[1]);
+        return (value) => (value as List[]).map(entry).join(separator);
+      }
+      case "struct": {
+        const fields = type.fields.map((child) => nullable(child.type, level + 1));
+        return (value) => fields.map((format, index) => format((value as List)[index])).join(separator);
+      }
+      default:
+        return leaf(type, level);
+    }
+  }
+
+  return nullable(field.type, 1);
+}
+
+/** Gives a batch as rows of delimited text. */
+export function rowFormatter({ fields }: StructType, task: TaskContext<Options>): (batch: ColumnBatch) => ByteString[] {
+  const [separator] = delimitersOf(task.options, task).separators;
+  const formatters = fields.map((field) => columnFormatter(field, task));
+  return ({ length, columns }) => {
+    const texts = fields.map(({ type }, index) => readColumn(type, columns[index]).map(formatters[index]));
+    return Array.from({ length }, (_, row) => texts.map((column) => column[row]).join(separator));
+  };
+}

@@ -1,0 +1,100 @@
+// The text of values other than strings, as LazySimpleSerDe has it.
+import type { DataType, StoredValue } from "@headwater/core";
+import {
+  daysFromCivil,
+  formatDate,
+  formatDecimal,
+  formatDouble,
+  formatFloat,
+  formatTimestamp,
+  joinMicros,
+  parseDouble,
+  parseExactDecimal,
+  parseFloat32,
+  rescaleDecimal,
+  type TimeZone,
+} from "@headwater/kernels";
+import type { ByteString } from "./delimiters.js";
+
+/** Gives `undefined` for text that is not of the type. */
+type Parse = (text: ByteString) => StoredValue | undefined;
+
+const INTEGER = /^([+-]?\d+)(?:\.\d*)?$/;
+const DATE = /^(\d{4})-(\d\d?)-(\d\d?)$/;
+const TIMESTAMP = /^ *(\d{4})-(\d\d?)-(\d\d?) (\d+):(\d+):(\d+)(?:\.(\d{1,9}))? *$/;
+const BASE64 = /^[\w+/=\- \t\r\n]*$/;
+const BOOLEANS = new Map([
+  ["true", true],
+  ["false", false],
+]);
+
+function integer(bits: number): Parse {
+  const limit = 2 ** (bits - 1);
+  return (text) => {
+    const value = Number(INTEGER.exec(text)?.[1]);
+    return value >= -limit && value < limit ? value : undefined;
+  };
+}
+
+function long(text: ByteString): bigint | undefined {
+  const digits = INTEGER.exec(text)?.[1];
+  if (digits === undefined || Math.abs(Number(digits)) > 2 ** 64) return undefined;
+  const value = BigInt(digits);
+  return BigInt.asIntN(64, value) === value ? value : undefined;
+}
+
+/** As in Java, a day beyond the end of its month runs on into the next. */
+function daysOf(match: RegExpExecArray | null): number | undefined {
+  if (!match) return undefined;
+  const [year, month, day] = [Number(match[1]), Number(match[2]), Number(match[3])];
+  return month >= 1 && month <= 12 && day >= 1 && day <= 31 ? daysFromCivil(year, month, day) : undefined;
+}
+
+function timestamp(text: ByteString, zone: TimeZone): bigint | undefined {
+  const match = TIMESTAMP.exec(text);
+  const days = daysOf(match);
+  if (!match || days === undefined) return undefined;
+  const seconds = Number(match[4]) * 3600 + Number(match[5]) * 60 + Number(match[6]);
+  if (seconds > 2 ** 31) return undefined;
+  return zone.toInstant(joinMicros(days, seconds * 1e6 + Number((match[7] ?? "").slice(0, 6).padEnd(6, "0"))));
+}
+
+const PARSERS: Partial<Record<DataType["kind"], Parse>> = {
+  boolean: (text) => BOOLEANS.get(text.toLowerCase()),
+  tinyint: integer(8),
+  smallint: integer(16),
+  int: integer(32),
+  bigint: long,
+  float: parseFloat32,
+  double: parseDouble,
+  date: (text) => daysOf(DATE.exec(text)),
+  binary: (text) => Buffer.from(text, BASE64.test(text) ? "base64" : "latin1"),
+};
+
+export function scalarParser(type: DataType, zone: TimeZone): Parse {
+  if (type.kind === "timestamp") return (text) => timestamp(text, zone);
+  if (type.kind !== "decimal") return PARSERS[type.kind] ?? (() => null);
+  return (text) => {
+    const exact = parseExactDecimal(text.trim());
+    return exact && rescaleDecimal(exact.unscaled, exact.scale, type.precision, type.scale);
+  };
+}
+
+export function scalarFormatter(type: DataType, zone: TimeZone): (value: StoredValue) => ByteString {
+  switch (type.kind) {
+    case "float":
+      return (value) => formatFloat(value as number);
+    case "double":
+      return (value) => formatDouble(value as number);
+    case "decimal":
+      return (value) => formatDecimal(value as bigint, type.scale);
+    case "date":
+      return (value) => formatDate(value as number);
+    case "timestamp":
+      return (value) => formatTimestamp(value as bigint, zone);
+    case "binary":
+      return (value) => Buffer.from(value as Uint8Array).toString("base64");
+    default:
+      return String;
+  }
+}
