@@ -2,6 +2,7 @@
  * Spark's Data Sources API for TypeScript: the session and DataFrame for apps, and the interfaces for connectors.
  * @module
  */
+export type { Catalog, ColumnInfo, CreateTableOptions, DatabaseInfo, TableInfo } from "./api/catalog.js";
 export { DataFrame } from "./api/data-frame.js";
 export { type DefinedSource, defineSource, type SinkDefinition, type SourceDefinition } from "./api/define-source.js";
 export * as functions from "./api/functions.js";
@@ -20,6 +21,7 @@ export { Column, col, expr, lit, type WindowSpec } from "./expressions/column.js
 export type { ActionOptions, Progress } from "./run/action.js";
 export { serveTasks } from "./run/serve.js";
 export type { WriteSummary } from "./run/write.js";
+export type { CatalogProvider } from "./session/catalog.js";
 export type { SqlLanguage, SqlParameters } from "./session/extension.js";
 export type { RuntimeConfig } from "./session/settings.js";
 export type { Context, Counter, InferContext, Statistics, TaskContext, Warning } from "./spi/context.js";
@@ -29,4 +31,5 @@ export { type DataType, type StructField, typeName } from "./types/data-type.js"
 export type { RowOf, SchemaInput } from "./types/from-zod.js";
 export { StructType } from "./types/struct-type.js";
 export { formatValue, parseValue } from "./values/casts.js";
+export { bucketsOf } from "./values/hash.js";
 export type { Row, RowForms } from "./values/to-rows.js";

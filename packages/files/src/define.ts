@@ -1,9 +1,10 @@
-import type { DataSourceProvider, SourceReader, SourceWriter } from "@headwater/core";
+import type { DataSourceProvider, SourceReader, SourceWriter, StructField } from "@headwater/core";
 import type { $ZodObject } from "zod/v4/core";
 import type { textSinkOptions } from "./compression/options.js";
 import type { FileFormat } from "./format.js";
 import type { sinkOptions, sourceOptions } from "./options.js";
 import { sourceReader } from "./read/reader.js";
+import { checkTypes } from "./schema-checks.js";
 import { sourceWriter } from "./write/writer.js";
 
 type WithOptions<Own extends $ZodObject, Shared> = $ZodObject<
@@ -18,6 +19,14 @@ export interface FileSource<ShortName extends string, ReadOptions extends $ZodOb
   readonly reader?: SourceReader<WithOptions<ReadOptions, typeof sourceOptions>>;
   readonly writer?: SourceWriter<WithOptions<WriteOptions, typeof sinkOptions & typeof textSinkOptions>>;
 }
+
+/** A member that survives when two copies of this package are installed. */
+const FORMAT = Symbol.for("headwater.fileFormat");
+
+export const isFileSource = (provider: DataSourceProvider) => FORMAT in provider;
+
+export const checkFileTypes = (provider: DataSourceProvider, fields: readonly StructField[]) =>
+  checkTypes(Reflect.get(provider, FORMAT), fields, "read");
 
 /** Makes a connector of a file format, with globs, splits, compression, part files and atomic commits. */
 export function defineFileFormat<
@@ -37,5 +46,9 @@ export function defineFileFormat<
     reader: format.reader && sourceReader({ ...format, reader: format.reader }),
     writer: format.writer && sourceWriter(format, format.writer),
   };
-  return provider as FileSource<ShortName, ReadOptions, WriteOptions>;
+  return Object.assign(provider, { [FORMAT]: format }) as DataSourceProvider as FileSource<
+    ShortName,
+    ReadOptions,
+    WriteOptions
+  >;
 }

@@ -1,10 +1,14 @@
 // Pieces that several statements have.
 import type { StructField } from "@headwater/core";
-import { readField, readName } from "@headwater/core/internal";
+import { type Runtime, readField, readName, timestampTypeOf, withTimestampType } from "@headwater/core/internal";
 import type { Parser } from "./parser.js";
 
 export const readColumns = ({ tokens }: Parser): StructField[] =>
   tokens.bracketed(() => tokens.list(() => readField(tokens)));
+
+/** Gives a bare TIMESTAMP the meaning that it has in the session. */
+export const withSessionTypes = (fields: readonly StructField[], { action }: Runtime): StructField[] =>
+  fields.map((field) => ({ ...field, type: withTimestampType(field.type, timestampTypeOf(action.conf)) }));
 
 /** A string, a number, TRUE or FALSE, or a parameter that gives one, as text. */
 export function readText(parser: Parser, wanted: string): string {

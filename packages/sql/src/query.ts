@@ -124,7 +124,7 @@ function readOrganisation(parser: Parser, query: Plan): Plan {
 }
 
 /** Reads a WITH clause if there is one, and then what may use its tables. */
-function withCommonTables(parser: Parser, read: () => Plan): Plan {
+export function withCommonTables(parser: Parser, read: () => Plan): Plan {
   const { tokens, commonTables: around } = parser;
   if (!tokens.accept("WITH")) return read();
   if (!tokens.sees("RECURSIVE", "AS")) parser.refuse("Repeat the query from your program.", "RECURSIVE");

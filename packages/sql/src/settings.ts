@@ -1,6 +1,6 @@
 // SET and RESET. A value is the rest of the text as it stands, so these are not read as tokens.
 import { HeadwaterError } from "@headwater/core";
-import { isSecretKey, type Runtime } from "@headwater/core/internal";
+import { isSecretKey, type Runtime, withoutSecrets } from "@headwater/core/internal";
 import { type Command, nothing, rowsOf } from "./result.js";
 
 const STATEMENT = /^(?:\s+|--[^\n]*\n|\/\*[\s\S]*?\*\/)*(SET|RESET)\b([\s\S]*)$/i;
@@ -10,7 +10,7 @@ const TIME_ZONE = /^TIME\s+ZONE\s+(?:'([^']*)'|"([^"]*)"|(LOCAL))$/i;
 function listing(keys: readonly string[], runtime: Runtime) {
   const shownValue = (key: string) => {
     const value = runtime.settings.get(key);
-    return value === undefined ? "<undefined>" : isSecretKey(key) ? "*********(redacted)" : value;
+    return value === undefined ? "<undefined>" : isSecretKey(key) ? "*********(redacted)" : withoutSecrets(key, value);
   };
   return rowsOf(
     "key STRING NOT NULL, value STRING NOT NULL",

@@ -1,6 +1,6 @@
 // Tells the kinds of statement apart, and runs one.
 import { HeadwaterError, type SqlParameters } from "@headwater/core";
-import { explainStages, type Plan, planStages, type Runtime, resolvePlan } from "@headwater/core/internal";
+import { explainStages, type Plan, planStages, type Runtime, resolvePlan, type Tokens } from "@headwater/core/internal";
 import { Parser } from "./parser.js";
 import { seesQuery } from "./query.js";
 import { type Command, rowsOf } from "./result.js";
@@ -41,9 +41,25 @@ const STATEMENTS: Record<string, (parser: Parser) => Command> = {
   "DROP VIEW": readDropView,
 };
 
-function readStatement(text: string, parameters: SqlParameters, { views }: Runtime): Command {
+const TABLE_WORDS = "ALTER CREATE DESC DESCRIBE DROP INSERT LOAD MSCK REFRESH REPAIR SHOW TRUNCATE USE".split(" ");
+
+/** Whether the statement is the catalog's to read. */
+function isAboutTables(tokens: Tokens): boolean {
+  const word = (ahead: number) => (tokens.peek(ahead).kind === "word" ? tokens.peek(ahead).text.toUpperCase() : "");
+  if (tokens.sees("CREATE")) return !["TEMPORARY", "TEMP", "GLOBAL"].includes(word(word(1) === "OR" ? 3 : 1));
+  if (!tokens.sees("WITH")) return TABLE_WORDS.includes(word(0));
+  for (let ahead = 1; tokens.peek(ahead).kind !== "end"; ahead++) {
+    if (word(ahead) === "INSERT" && ["INTO", "OVERWRITE"].includes(word(ahead + 1))) return true;
+  }
+  return false;
+}
+
+function readStatement(text: string, parameters: SqlParameters, { views, catalog }: Runtime): Command {
   const parser = new Parser(text, parameters, (name) => views.planOf(name));
   const { tokens } = parser;
+  // Without a catalog, temporary views can still be dropped.
+  if (isAboutTables(tokens) && (catalog.isGiven || !tokens.sees("DROP", "VIEW")))
+    return async (runtime) => (await catalog.need("This statement")).run(text, parameters, runtime);
   const read = seesQuery(tokens)
     ? readQueryStatement
     : Object.entries(STATEMENTS).find(([words]) => tokens.accept(...words.split(" ")))?.[1];

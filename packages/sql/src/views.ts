@@ -1,15 +1,7 @@
 // CREATE TEMPORARY VIEW and DROP VIEW.
 import { HeadwaterError, StructType } from "@headwater/core";
-import {
-  GLOBAL_DATABASE,
-  type Plan,
-  type Runtime,
-  resolvePlan,
-  tableNotFound,
-  timestampTypeOf,
-  withTimestampType,
-} from "@headwater/core/internal";
-import { readColumns, readProperties, readText } from "./clauses.js";
+import { GLOBAL_DATABASE, type Plan, type Runtime, resolvePlan, tableNotFound } from "@headwater/core/internal";
+import { readColumns, readProperties, readText, withSessionTypes } from "./clauses.js";
 import { Parser } from "./parser.js";
 import { type Command, nothing } from "./result.js";
 
@@ -25,11 +17,8 @@ function readSource(parser: Parser): Definition {
   const options = new Map(given.map(([key, value]) => [key.toLowerCase(), { key, value }]));
   const path = options.get("path")?.value;
   options.delete("path");
-  return ({ action }) => {
-    const typed = columns?.map((field) => ({
-      ...field,
-      type: withTimestampType(field.type, timestampTypeOf(action.conf)),
-    }));
+  return (runtime) => {
+    const typed = columns && withSessionTypes(columns, runtime);
     const plan: Plan = {
       kind: "load",
       load: { format, options, paths: path ? [path] : [], schema: typed && new StructType(typed) },
@@ -74,9 +63,9 @@ function readQuery(parser: Parser, name: readonly string[]): Definition {
   const { columns, properties, text } = readViewQuery(parser);
   if (properties)
     throw new HeadwaterError("UNSUPPORTED_FEATURE", "A temporary view has no TBLPROPERTIES. Leave them out.");
-  return ({ views }) =>
+  return ({ views, settings: { database } }) =>
     () => {
-      const child = new Parser(text, {}, (table) => views.planOf(table)).query();
+      const child = new Parser(text, {}, (table) => views.planOf(table, database)).query();
       return { kind: "alias", name, child, columns: columns?.map((column) => column.name) };
     };
 }

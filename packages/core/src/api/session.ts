@@ -2,6 +2,7 @@ import type { Engine } from "../engine/engine.js";
 import { invalidArgument } from "../errors.js";
 import { suggestion } from "../nearest.js";
 import type { ActionOptions } from "../run/action.js";
+import type { CatalogProvider } from "../session/catalog.js";
 import type { SqlLanguage, SqlParameters } from "../session/extension.js";
 import { composeServices } from "../session/services.js";
 import type { RuntimeConfig, SettingValue } from "../session/settings.js";
@@ -9,6 +10,7 @@ import type { Warning } from "../spi/context.js";
 import type { Connector } from "../spi/provider.js";
 import type { RowOf, SchemaInput } from "../types/from-zod.js";
 import type { Row } from "../values/to-rows.js";
+import { type Catalog, newCatalog } from "./catalog.js";
 import { type DataFrame, newDataFrame } from "./data-frame.js";
 import { type ArrowData, loadOfData } from "./local-data.js";
 import { type DataFrameReader, newReader } from "./reader.js";
@@ -21,6 +23,8 @@ export interface SessionOptions<Connectors extends Connector = Connector> {
   readonly engine?: Engine;
   /** For the method `sql`: `sql` from `@headwater/sql`. */
   readonly sql?: SqlLanguage;
+  /** For persistent tables: `catalog` from `@headwater/catalog`. */
+  readonly catalog?: CatalogProvider;
   readonly conf?: Readonly<Record<string, SettingValue>>;
   /** For a bundled app: a file that calls `serveTasks(connectors)`, for the worker threads to run. */
   readonly workerEntry?: string | URL;
@@ -28,13 +32,14 @@ export interface SessionOptions<Connectors extends Connector = Connector> {
   readonly onWarning?: (warning: Warning) => void;
 }
 
-const OPTION_NAMES = ["connectors", "engine", "sql", "conf", "workerEntry", "onWarning"];
+const OPTION_NAMES = ["connectors", "engine", "sql", "catalog", "conf", "workerEntry", "onWarning"];
 
 /** The way in to reading and writing. An idle session does not keep the process alive. */
 export interface Session<Connectors extends Connector = Connector> {
   /** A new reader each time. */
   readonly read: DataFrameReader<Row, Connectors>;
   readonly conf: RuntimeConfig;
+  readonly catalog: Catalog<Connectors>;
   /** From objects, from arrays by position, or from Arrow data. Without a schema, one is inferred. */
   createDataFrame(data: Iterable<unknown> | ArrowData): DataFrame<Row, Connectors>;
   createDataFrame<Schema extends SchemaInput>(
@@ -57,7 +62,7 @@ const emitWarning = ({ code, message }: Warning) => process.emitWarning(message,
 export function createSession<const Connectors extends Connector = never>(
   options: SessionOptions<Connectors> = {},
 ): Session<Connectors> {
-  const { connectors = [], conf = {}, engine, sql, workerEntry, onWarning: warn = emitWarning } = options;
+  const { connectors = [], conf = {}, engine, sql, catalog, workerEntry, onWarning: warn = emitWarning } = options;
   if (!Array.isArray(connectors)) throw invalidArgument("connectors must be an array, as in { connectors: [csv] }.");
   for (const key of Object.keys(options).filter((name) => !OPTION_NAMES.includes(name))) {
     warn({
@@ -65,7 +70,7 @@ export function createSession<const Connectors extends Connector = never>(
       message: `The session option "${key}" is unknown and has no effect.${suggestion(key, OPTION_NAMES)}`,
     });
   }
-  const services = composeServices({ connectors, engine, sql, workerEntry, warn });
+  const services = composeServices({ connectors, engine, sql, catalog, workerEntry, warn });
   const { settings, actions, pool } = services;
   settings.start(conf);
   return {
@@ -73,6 +78,7 @@ export function createSession<const Connectors extends Connector = never>(
       return newReader<Connectors>(services);
     },
     conf: settings,
+    catalog: newCatalog(services),
     createDataFrame(data: Iterable<unknown> | ArrowData, schema?: SchemaInput) {
       const load = loadOfData(data, schema === undefined ? undefined : schemaIn(services, schema), settings.snapshot());
       return newDataFrame<never, Connectors>(services, { kind: "load", load });
@@ -86,7 +92,7 @@ export function createSession<const Connectors extends Connector = never>(
     table: (name) => newReader<Connectors>(services).table(name),
     async stop() {
       await actions.stop();
-      await Promise.all([pool.stop(), services.engine.close()]);
+      await Promise.all([pool.stop(), services.engine.close(), services.catalog.close()]);
     },
   };
 }

@@ -3,7 +3,8 @@ import type { Plan } from "../plan/plan.js";
 import type { ActionOptions } from "../run/action.js";
 import { runWrite, type WriteSummary } from "../run/write.js";
 import type { Services } from "../session/services.js";
-import type { Connector, SaveMode } from "../spi/provider.js";
+import type { BucketSpec, Connector, SaveMode } from "../spi/provider.js";
+import { parseTableName } from "../syntax/names.js";
 import {
   addShortcuts,
   OptionGatherer,
@@ -40,8 +41,8 @@ export class Writer extends OptionGatherer {
   readonly #plan: Plan;
   #mode: SaveMode = "errorIfExists";
   #partitionBy: readonly string[] = [];
-  #isBucketed = false;
-  #isSorted = false;
+  #buckets?: Omit<BucketSpec, "sortBy">;
+  #sortBy: readonly string[] = [];
 
   constructor(services: Services, plan: Plan) {
     super();
@@ -68,34 +69,63 @@ export class Writer extends OptionGatherer {
     return this;
   }
 
-  /** Spreads a table's rows over buckets. A path has nowhere to record them, so `save` refuses this. */
-  bucketBy(_buckets: number, ..._columns: (string | readonly string[])[]): this {
-    this.#isBucketed = true;
+  /** Spreads a table's rows over buckets by Spark's hash. A path has nowhere to record them, so `save` refuses this. */
+  bucketBy(buckets: number, ...columns: (string | readonly string[])[]): this {
+    if (columns.flat().length === 0)
+      throw invalidArgument('bucketBy takes a number and columns, as in bucketBy(8, "id").');
+    this.#buckets = { count: buckets, columns: columns.flat() };
     return this;
   }
 
-  /** Sorts the rows within each bucket. `save` refuses it, as it does {@link bucketBy}. */
-  sortBy(..._columns: (string | readonly string[])[]): this {
-    this.#isSorted = true;
+  /** Sorts the rows within each bucket. */
+  sortBy(...columns: (string | readonly string[])[]): this {
+    this.#sortBy = columns.flat();
     return this;
+  }
+
+  #gather(given: readonly unknown[]) {
+    if (this.#sortBy.length > 0 && !this.#buckets) {
+      const message = "sortBy orders the buckets of a table. Add bucketBy(…), or leave out sortBy(…).";
+      throw new HeadwaterError("SORT_BY_WITHOUT_BUCKETING", message);
+    }
+    const { paths, ...gathered } = this.gathered(this.#services, given);
+    if (paths.length > 1) throw invalidArgument("A write takes one path.");
+    const bucketBy = this.#buckets && { ...this.#buckets, sortBy: this.#sortBy };
+    return { ...gathered, path: paths[0], mode: this.#mode, partitionBy: this.#partitionBy, bucketBy };
+  }
+
+  #toTable(method: "saveAsTable" | "insertInto", name: string, options: ActionOptions): Promise<WriteSummary> {
+    const [services, save] = [this.#services, { ...this.#gather([]), name: parseTableName(name) }];
+    if (method === "insertInto" && (save.partitionBy.length > 0 || save.bucketBy || save.path !== undefined))
+      throw invalidArgument("insertInto uses the table's own partitions, buckets and path. Leave them out.");
+    return services.actions.run(options, async (action) =>
+      (await services.catalog.need("A table"))[method](this.#plan, save, { ...services, action }),
+    );
+  }
+
+  /**
+   * Writes the rows as a table of the catalog, which is external if the option `path` is set. `append` matches the
+   * columns by name, and `overwrite` replaces the table's definition too.
+   */
+  async saveAsTable(name: string, options: ActionOptions = {}): Promise<WriteSummary> {
+    return this.#toTable("saveAsTable", name, options);
+  }
+
+  /** Adds the rows to a table, matching the columns by position. The mode `overwrite` replaces the table's rows. */
+  async insertInto(name: string, options: ActionOptions = {}): Promise<WriteSummary> {
+    return this.#toTable("insertInto", name, options);
   }
 
   /** Writes the rows. Later changes to this writer do not affect the write. */
   save(path?: string | URL, options?: ActionOptions): Promise<WriteSummary>;
   save(options: ActionOptions): Promise<WriteSummary>;
   async save(first?: string | URL | ActionOptions, second: ActionOptions = {}): Promise<WriteSummary> {
-    if (this.#isBucketed) {
-      const message = "Buckets are for tables, and save writes none. Leave out bucketBy(…), or use partitionBy(…).";
+    if (this.#buckets) {
+      const message = "Buckets are for tables, and save writes none. Use saveAsTable, or partitionBy(…).";
       throw new HeadwaterError("UNSUPPORTED_FEATURE.BUCKETS_WITHOUT_TABLE", message);
     }
-    if (this.#isSorted) {
-      const message = "sortBy orders the buckets of a table, and save writes none. Leave out sortBy(…).";
-      throw new HeadwaterError("SORT_BY_WITHOUT_BUCKETING", message);
-    }
     const hasPath = typeof first !== "object" || first instanceof URL || Array.isArray(first);
-    const { format, options, paths } = this.gathered(this.#services, hasPath ? [first] : []);
-    if (paths.length > 1) throw invalidArgument("A write takes one path.");
-    const save = { format, options, path: paths[0], mode: this.#mode, partitionBy: this.#partitionBy };
+    const save = this.#gather(hasPath ? [first] : []);
     const services = this.#services;
     return services.actions.run(hasPath ? second : first, (action) =>
       runWrite(this.#plan, save, { ...services, action }),

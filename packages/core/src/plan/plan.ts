@@ -53,6 +53,8 @@ export type Plan =
   /** A table of the catalog, or a format and a path. Each action looks it up anew. */
   | {
       readonly kind: "table";
+      /** The database that was current when the name was given. */
+      readonly database: string;
       readonly name: readonly string[];
       readonly options?: GivenOptions;
       /** The tables of the WITH clauses around it, to suggest if there is no such table. */
@@ -114,6 +116,8 @@ export type Plan =
       readonly mapper: PartitionMapper;
       readonly fields: readonly StructField[];
     };
+
+export type TablePlan = Extract<Plan, { kind: "table" }>;
 
 /** A source whose schema is known. It is found once for a DataFrame and those derived from it. */
 export interface Relation {

@@ -9,11 +9,9 @@ import type { Runtime } from "../run/placement.js";
 import type { MayMatch } from "../spi/provider.js";
 import { quoteName } from "../types/data-type.js";
 import { mayMatchOf } from "./may-match.js";
-import type { Load, Plan, Relation } from "./plan.js";
+import type { Load, Plan, Relation, TablePlan } from "./plan.js";
 import { relationOf } from "./relation.js";
 import { analyserOver } from "./step.js";
-
-type Table = Extract<Plan, { kind: "table" }>;
 
 export interface Sources {
   readonly relations: ReadonlyMap<Load, Relation>;
@@ -24,7 +22,7 @@ export interface Sources {
 /** Members of plans and expressions that hold neither. */
 const LEAVES = new Set(["load", "origin", "type", "fields"]);
 /** So that a file's schema is found once for a DataFrame. */
-const filePlans = new WeakMap<Table, Plan>();
+const filePlans = new WeakMap<TablePlan, Plan>();
 
 /** A guess at what a query will keep, from those of its filters that make sense in the schema that the user gave. */
 function expectedMatches({ schema }: Load, filters: readonly Expression[], environment: Environment): MayMatch {
@@ -50,12 +48,17 @@ export function tableNotFound(name: readonly string[], known: Iterable<string>):
   return new HeadwaterError("TABLE_OR_VIEW_NOT_FOUND", `There is no table or view ${text}.${remedy}`);
 }
 
-async function planOfTable(table: Table, { registry, views }: Runtime): Promise<Plan> {
+async function planOfTable(table: TablePlan, runtime: Runtime): Promise<Plan> {
+  const { registry, views } = runtime;
   const [format, path] = table.name;
+  const isPath = table.name.length === 2 && /[/\\.]/.test(path);
+  const catalog = isPath ? undefined : await runtime.catalog.get();
+  const stored = await catalog?.planOf(table, runtime);
+  if (stored) return stored;
   if (table.name.length !== 2 || !registry.has(format)) {
-    const isPath = table.name.length === 2 && /[/\\.]/.test(path);
-    const files = isPath ? registry.shortNames.map((known) => `${known}.${quoteName(path)}`) : [];
-    throw tableNotFound(table.name, [...(table.nearby ?? []), ...views.names(), ...files]);
+    const known = (await catalog?.names(runtime)) ?? views.names();
+    const files = isPath ? registry.shortNames.map((short) => `${short}.${quoteName(path)}`) : [];
+    throw tableNotFound(table.name, [...(table.nearby ?? []), ...known, ...files]);
   }
   const plan = filePlans.get(table) ?? {
     kind: "load",

@@ -1,6 +1,8 @@
 import { bytesOf, type ColumnBatch } from "../columns/column-data.js";
 import { readColumn, type StoredValue } from "../columns/stored.js";
+import type { BucketSpec } from "../spi/provider.js";
 import type { StructField } from "../types/data-type.js";
+import { bucketsOf } from "../values/hash.js";
 import { BucketStore } from "./buckets.js";
 
 /** Each pass sorts into this many buckets, so that its pieces stay large however many keys there are. */
@@ -15,13 +17,16 @@ function identity(value: StoredValue): unknown {
   return JSON.stringify(value.map((item) => (item === null || item === "" ? item : [String(identity(item))])));
 }
 
+type Key = (batch: ColumnBatch) => ArrayLike<StoredValue>;
+
 /** Adds a column that numbers each combination of the keys, in the order in which they first appear. */
-async function* numbered(batches: AsyncIterable<ColumnBatch>, fields: readonly StructField[], keys: readonly number[]) {
+async function* numbered(batches: AsyncIterable<ColumnBatch>, keys: readonly Key[]) {
   const levels = keys.map(() => ({ count: 0, byParent: [] as Map<unknown, number>[] }));
-  for await (const { length, columns } of batches) {
+  for await (const batch of batches) {
+    const { length, columns } = batch;
     const groups = new Int32Array(length);
     for (const [depth, level] of levels.entries()) {
-      const values = readColumn(fields[keys[depth]].type, columns[keys[depth]]);
+      const values = keys[depth](batch);
       for (let row = 0; row < length; row++) {
         level.byParent[groups[row]] ??= new Map();
         const [known, key] = [level.byParent[groups[row]], identity(values[row])];
@@ -65,9 +70,16 @@ async function* grouped(
 export async function* clusterRows(
   batches: AsyncIterable<ColumnBatch>,
   fields: readonly StructField[],
-  keys: readonly number[],
+  clusterBy: readonly number[],
+  bucketBy?: BucketSpec,
 ): AsyncGenerator<ColumnBatch> {
-  for await (const { length, columns } of grouped(numbered(batches, fields, keys), [...fields, GROUP_FIELD], 1)) {
+  const keys = clusterBy.map(
+    (index): Key =>
+      (batch) =>
+        readColumn(fields[index].type, batch.columns[index]),
+  );
+  if (bucketBy) keys.push((batch) => bucketsOf(bucketBy, fields, batch));
+  for await (const { length, columns } of grouped(numbered(batches, keys), [...fields, GROUP_FIELD], 1)) {
     yield { length, columns: columns.slice(0, -1) };
   }
 }

@@ -5,7 +5,7 @@ import type { ColumnBatch } from "../columns/column-data.js";
 import { asHeadwaterError, HeadwaterError } from "../errors.js";
 import { type Conf, zoneOf } from "../session/settings.js";
 import type { Context, TaskContext, Warning } from "../spi/context.js";
-import type { DataSourceProvider } from "../spi/provider.js";
+import type { BucketSpec, DataSourceProvider } from "../spi/provider.js";
 import type { StructField } from "../types/data-type.js";
 import type { Tally } from "./action.js";
 import { checkedBatches } from "./check-batch.js";
@@ -32,6 +32,7 @@ export interface Sink extends Binding {
   readonly fields: readonly StructField[];
   /** The positions of the columns whose equal values must come together. */
   readonly clusterBy: readonly number[];
+  readonly bucketBy?: BucketSpec;
 }
 
 /** With a `sink`, a task writes its partitions' rows; without, it hands them to its host. */
@@ -125,9 +126,9 @@ export async function writeBatches(sink: Sink, batches: AsyncIterable<ColumnBatc
   let outcome: { error: unknown } | "drained" | undefined;
   async function* counted() {
     try {
-      const { fields, clusterBy } = sink;
-      const cluster = clusterBy.length > 0 ? (await import("./cluster.js")).clusterRows : undefined;
-      for await (const batch of cluster?.(batches, fields, clusterBy) ?? batches) {
+      const { fields, clusterBy, bucketBy } = sink;
+      const cluster = clusterBy.length > 0 || bucketBy ? (await import("./cluster.js")).clusterRows : undefined;
+      for await (const batch of cluster?.(batches, fields, clusterBy, bucketBy) ?? batches) {
         throwIfAborted(host.signal);
         host.count("rows", batch.length);
         yield batch;

@@ -2,11 +2,11 @@ import { HeadwaterError, messageOf } from "../errors.js";
 import { findField } from "../expressions/names.js";
 import { ask, checkMaxTasks, confFor, optionsFor, planningContext } from "../plan/bind.js";
 import { mergedRange, partitionCount, planStages, type Stage } from "../plan/physical.js";
-import type { Plan } from "../plan/plan.js";
+import type { OrderKey, Plan } from "../plan/plan.js";
 import { resolvePlan } from "../plan/resolve.js";
 import type { GivenOptions } from "../session/options.js";
 import type { Conf } from "../session/settings.js";
-import type { DataSourceProvider, SaveMode, SourceWriter, Write } from "../spi/provider.js";
+import type { BucketSpec, DataSourceProvider, SaveMode, SourceWriter, Write } from "../spi/provider.js";
 import type { StructField } from "../types/data-type.js";
 import { StructType } from "../types/struct-type.js";
 import { throwIfAborted } from "./lifetime.js";
@@ -17,11 +17,12 @@ import { connectorFailed, type Sink, writeBatches } from "./task.js";
 
 /** What `save` was told. */
 export interface Save {
-  readonly format: string;
+  readonly format: string | DataSourceProvider;
   readonly options: GivenOptions;
   readonly path?: string;
   readonly mode: SaveMode;
   readonly partitionBy: readonly string[];
+  readonly bucketBy?: BucketSpec;
 }
 
 /** What a write did. All are 0 if the mode `ignore` found data. */
@@ -33,7 +34,7 @@ export interface WriteSummary {
   readonly malformedRows: number;
 }
 
-const SKIPPED: WriteSummary = { rows: 0, bytes: 0, files: 0, malformedRows: 0 };
+export const SKIPPED: WriteSummary = { rows: 0, bytes: 0, files: 0, malformedRows: 0 };
 
 function writerFor({ shortName, writer }: DataSourceProvider, { mode, partitionBy }: Save): SourceWriter {
   if (!writer)
@@ -74,6 +75,15 @@ function respelt(fields: readonly StructField[], partitionBy: readonly string[],
     names.set(index, name);
   }
   return fields.map((field, index) => ({ ...field, name: names.get(index) ?? field.name }));
+}
+
+/** Clustering keeps the order of the rows, so one sort beforehand serves every bucket. */
+function sortedForBuckets(child: Plan, { bucketBy }: Save): Plan {
+  if (!bucketBy?.sortBy.length) return child;
+  const order = bucketBy.sortBy.map(
+    (name): OrderKey => ({ value: { kind: "column", path: [name], args: [] }, descending: false, nullsFirst: true }),
+  );
+  return { kind: "sort", child, order, withinPartitions: true };
 }
 
 /** The scan's partitions that make up some of a stage's, if nothing but merging lies between them. */
@@ -130,15 +140,15 @@ async function abortWrite(write: Write, error: HeadwaterError, messages: readonl
 
 export async function runWrite(plan: Plan, save: Save, runtime: Runtime): Promise<WriteSummary> {
   const { action, registry } = runtime;
-  const provider = await registry.provider(save.format);
+  const provider = typeof save.format === "string" ? await registry.provider(save.format) : save.format;
   const writer = writerFor(provider, save);
   const paths = save.path === undefined ? [] : [save.path];
   const { options } = optionsFor(provider, writer.options, { options: save.options, paths }, action);
   const conf = confFor(provider, action);
-  const resolved = await resolvePlan(plan, runtime);
-  const { partitionBy } = save;
+  const resolved = await resolvePlan(sortedForBuckets(plan, save), runtime);
+  const { partitionBy, bucketBy } = save;
   const fields = respelt(resolved.fields, partitionBy, conf);
-  const request = { options, path: save.path, schema: new StructType(fields), partitionBy };
+  const request = { options, path: save.path, schema: new StructType(fields), partitionBy, bucketBy };
   // The read is planned first, so that if it cannot be, a sink has not yet emptied its target.
   const child = await planStages(resolved, runtime);
   const write = await ask(provider, "plan its write", action, async () => {
@@ -155,7 +165,7 @@ export async function runWrite(plan: Plan, save: Save, runtime: Runtime): Promis
     const stage: Stage = partitions === undefined ? child : { kind: "coalesce", child, partitions };
     await runWriteTasks(
       stage,
-      { provider, options, conf, job: write.job, fields, clusterBy },
+      { provider, options, conf, job: write.job, fields, clusterBy, bucketBy },
       write,
       messages,
       runtime,

@@ -34,6 +34,10 @@ export class Extension<Loaded extends { close?(): Promise<void> } | object> {
     this.#source = source;
   }
 
+  get isGiven(): boolean {
+    return this.#given !== undefined;
+  }
+
   /** Undefined if the session has none. */
   async get(): Promise<Loaded | undefined> {
     this.#loading ??= this.#given?.load().catch((error) => {

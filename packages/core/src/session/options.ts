@@ -114,6 +114,27 @@ export function parseOptions({ schema, given, noun, code, warn, hide }: OptionsR
   throw new HeadwaterError(typeof ownCode === "string" ? ownCode : code, message);
 }
 
+/** The member of an options schema that a key means. */
+function memberFor(schema: $ZodType, key: string): $ZodType | undefined {
+  const def = innermost(schema)?.def;
+  const isMeant = (spelling: string) => spelling.toLowerCase() === key.toLowerCase();
+  const members = Object.entries(def?.type === "object" ? def.shape : {});
+  return members.find(([name, member]) => [name, ...listOf(metadataOf(member).aliases)].some(isMeant))?.[1];
+}
+
+/** Whether a schema declares a key, by its name or by a prefix. */
+export function knowsOption(schema: $ZodType, key: string): boolean {
+  const isOpen = listOf(metadataOf(schema).openKeys).some((prefix) =>
+    key.toLowerCase().startsWith(prefix.toLowerCase()),
+  );
+  return isOpen || memberFor(schema, key) !== undefined;
+}
+
+export function isSecretOption(schema: $ZodType, key: string): boolean {
+  const member = memberFor(schema, key);
+  return member !== undefined && metadataOf(member).secret === true;
+}
+
 export const NO_OPTIONS = object({});
 
 export function optionNames(schema: $ZodType): string[] {

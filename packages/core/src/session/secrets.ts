@@ -67,3 +67,8 @@ export class Secrets {
       Reflect.set(error, key, copyData(Reflect.get(error, key), leaf));
   }
 }
+
+/** A setting's or an option's value, fit to be shown. */
+export function withoutSecrets(key: string, value: string): string {
+  return secretsIn(key, value).reduce((text, secret) => (secret ? text.replaceAll(secret, MASK) : text), value);
+}

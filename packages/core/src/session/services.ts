@@ -7,6 +7,7 @@ import { ByteBudget } from "../run/budget.js";
 import { WorkerPool } from "../run/pool.js";
 import type { Warning } from "../spi/context.js";
 import type { Connector } from "../spi/provider.js";
+import type { CatalogProvider, CatalogRunner } from "./catalog.js";
 import { Extension, type SqlLanguage, type SqlRunner } from "./extension.js";
 import { Registry } from "./registry.js";
 import { Settings } from "./settings.js";
@@ -21,6 +22,7 @@ export interface Services {
   readonly views: Views;
   readonly engine: Extension<EngineSession>;
   readonly sql: Extension<SqlRunner>;
+  readonly catalog: Extension<CatalogRunner>;
 }
 
 export const TOKENS: Readonly<Record<keyof Services, symbol>> = {
@@ -32,18 +34,20 @@ export const TOKENS: Readonly<Record<keyof Services, symbol>> = {
   views: Symbol("views"),
   engine: Symbol("engine"),
   sql: Symbol("sql"),
+  catalog: Symbol("catalog"),
 };
 
 export interface ServiceOptions {
   readonly connectors: readonly Connector[];
   readonly engine?: Engine;
   readonly sql?: SqlLanguage;
+  readonly catalog?: CatalogProvider;
   readonly workerEntry?: string | URL;
   warn(warning: Warning): void;
 }
 
 /** Makes a session's services in a child container of its own, each once and after those that it needs. */
-export function composeServices({ connectors, engine, sql, workerEntry, warn }: ServiceOptions): Services {
+export function composeServices({ connectors, engine, sql, catalog, workerEntry, warn }: ServiceOptions): Services {
   const container = rootContainer.createChildContainer();
   const get = <Name extends keyof Services>(name: Name) => container.resolve<Services[Name]>(TOKENS[name]);
   function provide<Name extends keyof Services>(name: Name, make: () => Services[Name]): void {
@@ -55,9 +59,10 @@ export function composeServices({ connectors, engine, sql, workerEntry, warn }: 
   provide("pool", () => new WorkerPool(workerEntry, warn));
   provide("budget", () => new ByteBudget());
   provide("actions", () => new Actions(get("settings"), warn));
-  provide("views", () => new Views());
+  provide("views", () => new Views(get("settings")));
   provide("engine", () => new Extension("engine", "@headwater/engine-duckdb", engine));
   provide("sql", () => new Extension("sql", "@headwater/sql", sql));
+  provide("catalog", () => new Extension("catalog", "@headwater/catalog", catalog));
   const names = Object.keys(TOKENS) as (keyof Services)[];
   return Object.fromEntries(names.map((name) => [name, get(name)])) as unknown as Services;
 }

@@ -4,8 +4,11 @@ import { HeadwaterError } from "../errors.js";
 import { suggestion } from "../nearest.js";
 import type { Warning } from "../spi/context.js";
 import type { DataType } from "../types/data-type.js";
+import { withoutSecrets } from "./secrets.js";
 
 export type Conf = Readonly<Record<string, string>>;
+/** Where an action finds the current database among its settings. No user can set it but by USE. */
+export const CURRENT_DATABASE = "headwater.currentDatabase";
 export type SettingValue = string | number | bigint | boolean;
 
 interface Setting {
@@ -71,6 +74,10 @@ const SETTINGS = new Map<string, Setting>(
     "spark.sql.timestampType": oneOf("TIMESTAMP_LTZ", "TIMESTAMP_NTZ"),
     "spark.sql.warehouse.dir": text("spark-warehouse"),
     "headwater.bufferBytes": bytes(48 * 2 ** 20, 1),
+    "headwater.catalog.url": {
+      wanted: "a URL that starts with postgresql://",
+      parse: (value: string) => (/^(jdbc:)?postgres(ql)?:\/\//.test(value) ? value : undefined),
+    },
     "headwater.engine.memoryLimit": bytes(2 ** 30, 32 * 2 ** 20),
     "headwater.engine.tempDirectory": { ...text(""), fallback: undefined },
     "headwater.minWorkerBytes": bytes(8 * 2 ** 20, 0),
@@ -95,6 +102,7 @@ export interface RuntimeConfig {
 }
 
 export class Settings implements RuntimeConfig {
+  database = "default";
   readonly #given = new Map<string, string>();
   readonly #parsed = new Map<string, string>();
   #initial = new Map<string, string>();
@@ -119,7 +127,7 @@ export class Settings implements RuntimeConfig {
     if (parsed === undefined) {
       throw new HeadwaterError(
         "INVALID_CONF_VALUE",
-        `The setting ${key} cannot be "${given}". It takes ${setting?.wanted}.`,
+        `The setting ${key} cannot be "${withoutSecrets(key, given)}". It takes ${setting?.wanted}.`,
       );
     }
     if (!setting && !this.#connectorPrefixes.some((prefix) => key.startsWith(prefix))) {
@@ -159,6 +167,6 @@ export class Settings implements RuntimeConfig {
 
   snapshot(): Conf {
     const defaults = [...SETTINGS].flatMap(([key, { fallback }]) => (fallback === undefined ? [] : [[key, fallback]]));
-    return Object.freeze(Object.fromEntries([...defaults, ...this.#parsed]));
+    return Object.freeze(Object.fromEntries([...defaults, ...this.#parsed, [CURRENT_DATABASE, this.database]]));
   }
 }

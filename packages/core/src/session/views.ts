@@ -16,6 +16,11 @@ const globalViews = new Map<string, View>();
 export class Views {
   readonly #own = new Map<string, View>();
   readonly #opening = new Set<View>();
+  readonly #settings: { readonly database: string };
+
+  constructor(settings: { readonly database: string }) {
+    this.#settings = settings;
+  }
 
   #shelf(name: readonly string[]): Map<string, View> | undefined {
     if (name.length === 1) return this.#own;
@@ -31,9 +36,9 @@ export class Views {
   }
 
   /** The view's rows, or if there is none of this name, the table's or the file's. */
-  planOf(name: readonly string[]): Plan {
+  planOf(name: readonly string[], database = this.#settings.database): Plan {
     const view = this.#get(name);
-    if (!view) return { kind: "table", name };
+    if (!view) return { kind: "table", name, database };
     if (this.#opening.has(view)) {
       throw new HeadwaterError("RECURSIVE_VIEW", `The view ${view.name} reads itself. Give the new view another name.`);
     }

@@ -67,8 +67,26 @@ export interface SourceInput {
  */
 export type MayMatch = (known: ReadonlyMap<string, StoredValue>) => boolean;
 
+/** How a table's rows are spread over buckets. Columns are spelt as in the schema. */
+export interface BucketSpec {
+  readonly count: number;
+  readonly columns: readonly string[];
+  /** The order of the rows within a bucket: ascending, with nulls first. */
+  readonly sortBy: readonly string[];
+}
+
+/** What a catalog knows of a table of files, whose one path may not exist yet. */
+export interface TableLayout {
+  /** The last columns of the schema. If there are any, the table's rows are those in `partitions`. */
+  readonly partitionBy: readonly string[];
+  /** Each has its values as text, as in the name of a directory. */
+  readonly partitions: readonly { readonly values: readonly (string | null)[]; readonly location: string }[];
+  readonly bucketBy?: BucketSpec;
+}
+
 export interface ScanRequest<Options = unknown> extends ReadRequest<Options> {
   readonly schema: StructType;
+  readonly layout?: TableLayout;
   /** For skipping directories or shards while planning. In `resolveSchema` it is a hint of where to look first. */
   readonly mayMatch: MayMatch;
 }
@@ -159,6 +177,11 @@ export interface WriteRequest<Options = unknown> {
   readonly schema: StructType;
   /** Columns of `schema`, spelt as there. Empty unless the writer declares the feature. */
   readonly partitionBy: readonly string[];
+  /**
+   * Only for a table, and a writer that declares the feature. Within a task and a cluster, a bucket's rows then come
+   * together and in order, and no batch mixes two buckets. `bucketsOf` says which one a batch is.
+   */
+  readonly bucketBy?: BucketSpec;
 }
 
 export interface SourceWriter<Options extends OptionsSchema = OptionsSchema, Job = unknown, Message = unknown> {

@@ -4,14 +4,14 @@ import { cannotPlace, commitUnfinished, jobSwept, pathExists, tooManyWriters } f
 import { seemsDead } from "./job.js";
 import { type AddedFile, CommitLog, checkAbove, LOG_DIRECTORY, type LogEntry } from "./log.js";
 
-const SUCCESS = { staged: ".success.staged", path: "_SUCCESS" };
+export const SUCCESS = { staged: ".success.staged", path: "_SUCCESS" };
 /** Every conflict means that another writer got through, so only a crowd uses these up. */
 const MAX_ATTEMPTS = 1000;
 /** The limit of nearly every file system. */
 const MAX_NAME_BYTES = 255;
 
 /** Everything below a directory, contents before their directories. Links are not followed, and logs stay. */
-async function everythingBelow(log: CommitLog, directory: string, job: string): Promise<string[]> {
+export async function everythingBelow(log: CommitLog, directory: string, job: string): Promise<string[]> {
   // An unfinished commit further down would otherwise bring its files back.
   if (directory !== log.root) await new CommitLog(log.system, directory).settleAsGuest(job);
   const paths: string[] = [];
@@ -35,13 +35,13 @@ export async function directoryExists(log: CommitLog): Promise<boolean> {
   return !(await log.system.stat(log.directory));
 }
 
-async function checkStaged(log: CommitLog, job: string, add: readonly AddedFile[]): Promise<void> {
+export async function checkStaged(log: CommitLog, job: string, add: readonly AddedFile[]): Promise<void> {
   const present = new Set((await log.system.list(join(log.directory, job))).map(({ path }) => basename(path)));
   if (!add.every(({ staged }) => present.has(staged))) throw jobSwept(log.root);
 }
 
 /** An entry that can never be carried out would block every later write, so its paths are tried beforehand. */
-async function checkPlaces(log: CommitLog, add: readonly AddedFile[], remove: readonly string[]): Promise<void> {
+export async function checkPlaces(log: CommitLog, add: readonly AddedFile[], remove: readonly string[]): Promise<void> {
   const removed = new Set(remove);
   const parents = (path: string) => path.split("/").map((_, depth, names) => names.slice(0, depth).join("/"));
   for (const directory of new Set(add.flatMap(({ path }) => parents(path).slice(1)))) {
@@ -50,7 +50,9 @@ async function checkPlaces(log: CommitLog, add: readonly AddedFile[], remove: re
     const status = await log.system.stat(path);
     if (status && status.kind !== "directory" && !removed.has(directory)) throw cannotPlace(path, "file");
   }
-  const marker = add.includes(SUCCESS) ? await log.system.stat(join(log.root, SUCCESS.path)) : undefined;
+  const marker = add.some(({ path }) => path === SUCCESS.path)
+    ? await log.system.stat(join(log.root, SUCCESS.path))
+    : undefined;
   if (marker?.kind === "directory" && !marker.isLink) throw cannotPlace(marker.path, "directory");
 }
 

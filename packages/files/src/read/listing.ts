@@ -1,5 +1,5 @@
 import { basename, dirname, sep } from "node:path";
-import { type Context, parseValue, type Warning } from "@headwater/core";
+import { type Context, parseValue, type TableLayout, type Warning } from "@headwater/core";
 import { type ListedFile, Snapshot } from "../commit/snapshot.js";
 import {
   badBasePath,
@@ -11,7 +11,7 @@ import {
   readFailed,
 } from "../errors.js";
 import { checkLeaves, type Leaf, leafOf } from "../layout/discover.js";
-import { isHidden } from "../layout/names.js";
+import { isHidden, NULL_NAME } from "../layout/names.js";
 import { isSet, type SourceOptions } from "../options.js";
 import { nameKey } from "../schema-checks.js";
 import { absolutePath, fileSystemFor } from "../system/locate.js";
@@ -22,6 +22,7 @@ import { rootsOf } from "./roots.js";
 export interface ListRequest {
   readonly paths: readonly string[];
   readonly options: SourceOptions;
+  readonly layout?: TableLayout;
   /** Whether to look inside a directory, given the partitions that it is or lies in. */
   readonly enters?: (leaf: Leaf) => boolean;
   /** Stop at the first partition that holds a file. */
@@ -117,8 +118,13 @@ async function list(view: Snapshot, request: ListRequest, context: Context): Pro
   const warnings: Warning[] = [];
   const rootLists: ListedFile[][] = [];
   for (const path of paths) {
-    const roots = await rootsOf(view, path).catch((error) => Promise.reject(readFailed(path, error)));
-    if (roots.every((root) => root.kind === "file" && isHidden(root.path))) warnings.push(fileHidden(path));
+    const roots = await rootsOf(view, path).catch((error) => {
+      // A table has no directory until its first write.
+      if (request.layout && error?.code === "PATH_NOT_FOUND") return [];
+      throw readFailed(path, error);
+    });
+    if (roots.length > 0 && roots.every((root) => root.kind === "file" && isHidden(root.path)))
+      warnings.push(fileHidden(path));
     rootLists.push(roots);
   }
   const roots = rootLists.flat();
@@ -146,9 +152,37 @@ async function list(view: Snapshot, request: ListRequest, context: Context): Pro
   return { files: found.filter((each) => isRead(each) && passes(each.file)), partitions, isPruned, warnings };
 }
 
+/** Looks only into the partitions that a catalog knows and the query wants. */
+async function listPartitions(
+  view: Snapshot,
+  request: ListRequest,
+  layout: TableLayout,
+  context: Context,
+): Promise<Listing> {
+  const leaves = layout.partitions.map(({ location, values }): Leaf => {
+    const names = values.map((text, index) => ({ column: layout.partitionBy[index], raw: text ?? NULL_NAME, text }));
+    return { path: location, base: request.paths[0], names };
+  });
+  const partitions = leaves.filter((leaf) => request.enters?.(leaf) ?? true);
+  const passes = fileFilter(request.options, context);
+  const [files, warnings]: [Listing["files"][number][], Warning[]] = [[], []];
+  for (const leaf of partitions) {
+    context.signal.throwIfAborted();
+    for (const file of await view.list(leaf.path).catch((error) => Promise.reject(readFailed(leaf.path, error)))) {
+      if (isHidden(file.path)) continue;
+      if (file.kind === "directory") warnings.push(directoryNotRead(file.path));
+      else if (file.kind === "file" && passes(file)) files.push({ file, leaf });
+    }
+  }
+  return { files, partitions, isPruned: false, warnings };
+}
+
 /** The data files that the paths name, all from one moment. */
 export async function listFiles(request: ListRequest, context: Context): Promise<Listing> {
   const [first] = request.paths;
   if (first === undefined) throw pathMissing("load");
-  return Snapshot.take(fileSystemFor(absolutePath(first)), first, (view) => list(view, request, context));
+  const { layout } = request;
+  return Snapshot.take(fileSystemFor(absolutePath(first)), first, (view) =>
+    layout?.partitionBy.length ? listPartitions(view, request, layout, context) : list(view, request, context),
+  );
 }

@@ -11,6 +11,7 @@ import {
 import type { DecodeRequest } from "../format.js";
 import { partitionValues } from "../layout/columns.js";
 import { zoneOf } from "../text/options.js";
+import { bucketTest } from "./buckets.js";
 import { type Listing, listFiles } from "./listing.js";
 import { plainFiles } from "./plain-files.js";
 import { bytesToRead, type Options, partitionsOf, type ReadableFormat } from "./readable.js";
@@ -35,20 +36,23 @@ export function decodeRequest({ dataFields, decoded, filters, limit }: ScanJob):
 
 export async function newScanBuilder(
   format: ReadableFormat,
-  { paths, options, schema, input, mayMatch }: ScanRequest<Options>,
+  { paths, options, schema, input, mayMatch, layout }: ScanRequest<Options>,
   context: Context,
 ): Promise<ScanBuilder<ScanJob, FilePartition>> {
   const { reader } = format;
   const valuesOf = partitionValues(schema.fields, zoneOf(options, context.conf).id, context);
   const listing = input
     ? NO_FILES
-    : await listFiles({ paths, options, enters: (leaf) => mayMatch(valuesOf(leaf)) }, context);
+    : await listFiles({ paths, options, layout, enters: (leaf) => mayMatch(valuesOf(leaf)) }, context);
   listing.warnings.forEach(context.warn);
   const values = new Map(listing.partitions.map((leaf) => [leaf, valuesOf(leaf)]));
-  const partitionColumns = [...(values.get(listing.partitions[0])?.keys() ?? [])];
+  const partitionColumns = layout?.partitionBy.length
+    ? layout.partitionBy
+    : [...(values.get(listing.partitions[0])?.keys() ?? [])];
   const dataSchema = new StructType(schema.fields.filter(({ name }) => !partitionColumns.includes(name)));
   const dataColumns = new Set(dataSchema.fieldNames());
   let required = schema.fields;
+  let isInBuckets = (_path: string) => true;
   let pushed: Pick<ScanJob, "filters" | "limit"> = { filters: [] };
 
   function support(filter: Filter) {
@@ -62,6 +66,7 @@ export async function newScanBuilder(
 
   return {
     pushFilters(offered) {
+      isInBuckets = bucketTest(layout?.bucketBy, schema.fields, offered);
       const answers = offered.map(support);
       pushed = { filters: offered.filter((_, index) => answers[index] === "inexact") };
       return answers;
@@ -83,10 +88,12 @@ export async function newScanBuilder(
         await reader.check?.({ ...decodeRequest(job), options }, context);
       if (input) return { ...scan, partitions: [[]], local: true };
       const named = constants.filter(({ name }) => partitionColumns.includes(name));
-      const files = listing.files.map(({ file, leaf }) => ({
-        file,
-        values: named.map(({ name }) => values.get(leaf)?.get(name) ?? null),
-      }));
+      const files = listing.files
+        .filter(({ file }) => isInBuckets(file.path))
+        .map(({ file, leaf }) => ({
+          file,
+          values: named.map(({ name }) => values.get(leaf)?.get(name) ?? null),
+        }));
       const partitioned = partitionColumns.length > 0 && { PartitionColumns: partitionColumns.join(", ") };
       return {
         ...scan,

@@ -1,6 +1,8 @@
-// Cuts a task's rows into files: one for each partition, and another whenever one is full.
+// Cuts a task's rows into files: one for each partition and bucket, and another whenever one is full.
 import { isUtf8 } from "node:buffer";
 import {
+  type BucketSpec,
+  bucketsOf,
   type ColumnBatch,
   type Context,
   type DataType,
@@ -19,6 +21,7 @@ export interface PartLayout {
   readonly fields: readonly StructField[];
   /** The positions of the partition columns, outermost first. */
   readonly partitionBy: readonly number[];
+  readonly bucketBy?: BucketSpec;
   readonly timeZone: string;
   /** The most rows in a file. */
   readonly maxRecords: number;
@@ -27,7 +30,8 @@ export interface PartLayout {
 export interface PartFile {
   /** Relative to the output and with a final slash, or empty. */
   readonly directory: string;
-  /** Counts from 0 within the directory. */
+  readonly bucket?: number;
+  /** Counts from 0 within the directory and the bucket. */
   readonly number: number;
   /** Without the partition columns. They must be read to their end before the next file is asked for. */
   readonly batches: AsyncIterable<ColumnBatch>;
@@ -80,13 +84,15 @@ export async function* partFiles(
       length: value.length,
       columns: withoutPartitionColumns<ColumnBatch["columns"][number]>(value.columns, layout),
     };
-    return { directory: directoryOf(value, layout, task), batch, start: 0 };
+    const directory = directoryOf(value, layout, task);
+    const bucket = layout.bucketBy && bucketsOf(layout.bucketBy, layout.fields, { ...value, length: 1 })[0];
+    return { directory, bucket, place: `${directory}${bucket ?? ""}`, batch, start: 0 };
   };
   let piece = await nextPiece();
   let isDrained = true;
 
-  async function* rowsIn(directory: string) {
-    for (let room = layout.maxRecords; piece?.directory === directory && room > 0; ) {
+  async function* rowsIn(place: string) {
+    for (let room = layout.maxRecords; piece?.place === place && room > 0; ) {
       const batch = sliceRows(dataFields, piece.batch, piece.start, piece.start + room);
       room -= batch.length;
       piece.start += batch.length;
@@ -96,14 +102,14 @@ export async function* partFiles(
     isDrained = true;
   }
 
-  const always = task.taskIndex === 0 && layout.partitionBy.length === 0;
+  const always = task.taskIndex === 0 && layout.partitionBy.length === 0 && !layout.bucketBy;
   const counts = new Map<string, number>();
   while (piece || (always && counts.size === 0)) {
-    const directory = piece?.directory ?? "";
-    const number = counts.get(directory) ?? 0;
-    counts.set(directory, number + 1);
+    const { directory = "", bucket, place = "" } = piece ?? {};
+    const number = counts.get(place) ?? 0;
+    counts.set(place, number + 1);
     isDrained = piece === undefined;
-    yield { directory, number, batches: rowsIn(directory) };
+    yield { directory, bucket, number, batches: rowsIn(place) };
     if (!isDrained) throw new Error("the format ended a file before it had read all of its rows");
   }
 }

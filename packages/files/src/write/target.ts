@@ -7,6 +7,7 @@ import { CommitLog } from "../commit/log.js";
 import { cannotWriteThere, pathExists } from "../errors.js";
 import { isHidden, parseDirectoryName } from "../layout/names.js";
 import type { FileSystem } from "../system/file-system.js";
+import { fileSystemFor } from "../system/locate.js";
 
 const HOME_PARENTS = ["/home", "/Users"];
 
@@ -17,7 +18,7 @@ export interface Target {
   readonly firstMade?: string;
 }
 
-async function refusePreciousDirectory(path: string): Promise<void> {
+export async function refusePreciousDirectory(path: string): Promise<void> {
   const real = (place: string) => realpath(place).catch(() => place);
   const target = await real(path);
   const contains = (place: string) => `${place}${sep}`.startsWith(target.endsWith(sep) ? target : `${target}${sep}`);
@@ -44,6 +45,8 @@ export async function presentPartitioning(system: FileSystem, directory: string)
   }
   return entries.some(({ kind }) => kind === "file") ? [] : undefined;
 }
+
+export const partitionColumnsAt = async (path: string) => (await presentPartitioning(fileSystemFor(path), path)) ?? [];
 
 /** Applies the save mode to what is at the path now. The commit applies it again. */
 export async function checkTarget(

@@ -33,12 +33,12 @@ import { type SinkOptions, sinkOptions, withOptions } from "../options.js";
 import { checkDistinctNames, checkTypes } from "../schema-checks.js";
 import { absolutePath, fileSystemFor } from "../system/locate.js";
 import { zoneOf } from "../text/options.js";
-import { type PartLayout, partFiles, withoutPartitionColumns } from "./part-files.js";
+import { type PartFile, type PartLayout, partFiles, withoutPartitionColumns } from "./part-files.js";
 import { checkTarget, presentPartitioning, type Target } from "./target.js";
 
 type Options = SinkOptions & Record<string, unknown>;
 
-interface WriteJob {
+export interface WriteJob {
   readonly name: string;
   readonly target: Target;
   readonly layout: PartLayout;
@@ -74,7 +74,7 @@ function commitProtocol(job: WriteJob, mode: SaveMode): Pick<Write<WriteJob, Add
   };
 }
 
-function layoutOf({ options, schema, partitionBy }: WriteRequest<Options>, { conf }: Context): PartLayout {
+function layoutOf({ options, schema, partitionBy, bucketBy }: WriteRequest<Options>, { conf }: Context): PartLayout {
   const { fields } = schema;
   const most = options.maxRecordsPerFile ?? Number(conf["spark.sql.files.maxRecordsPerFile"]);
   const positions = partitionBy.map((name) => fields.findIndex((field) => field.name === name));
@@ -83,7 +83,13 @@ function layoutOf({ options, schema, partitionBy }: WriteRequest<Options>, { con
     .find(({ type }) => ["array", "map", "struct"].includes(type.kind));
   if (nested) throw badPartitionType(nested.name, typeName(nested.type).toUpperCase());
   if (partitionBy.length > 0 && partitionBy.length === fields.length) throw allColumnsPartition();
-  return { fields, partitionBy: positions, timeZone: zoneOf(options, conf).id, maxRecords: most > 0 ? most : Infinity };
+  return {
+    fields,
+    partitionBy: positions,
+    bucketBy,
+    timeZone: zoneOf(options, conf).id,
+    maxRecords: most > 0 ? most : Infinity,
+  };
 }
 
 /** As in Spark, rows may be added in another layout than the directory has, though no read then finds them all. */
@@ -98,9 +104,11 @@ async function warnOfMixedLayouts(path: string, partitionBy: readonly string[], 
 
 const dataSchemaOf = (layout: PartLayout) => new StructType(withoutPartitionColumns(layout.fields, layout));
 
-function partName({ name, layout, extension }: WriteJob, taskIndex: number, number: number): string {
+function partName({ name, layout, extension }: WriteJob, taskIndex: number, { number, bucket }: PartFile): string {
   const [task, count] = [String(taskIndex).padStart(5, "0"), String(number).padStart(3, "0")];
-  return `part-${task}-${jobUuid(name)}${layout.partitionBy.length > 0 ? "." : "-"}c${count}${extension}`;
+  const before =
+    bucket !== undefined ? `_${String(bucket).padStart(5, "0")}.` : layout.partitionBy.length > 0 ? "." : "-";
+  return `part-${task}-${jobUuid(name)}${before}c${count}${extension}`;
 }
 
 /** Turns a format's writer into a source's. */
@@ -156,7 +164,7 @@ export function sourceWriter(
       ...sinkOptions,
       ...(format.text ? textSinkOptions : {}),
     }) as $ZodType as $ZodType<Options>,
-    features: ["partitionBy"],
+    features: ["partitionBy", "bucketBy"],
     modes: ["append", "overwrite", "errorIfExists", "ignore"],
 
     async newWriteBuilder(request, context) {
@@ -176,15 +184,11 @@ export function sourceWriter(
       const log = new CommitLog(fileSystemFor(path), path);
       const added: AddedFile[] = [];
       try {
-        for await (const { directory, number, batches } of partFiles(
-          columnBatches(recordBatches, task),
-          job.layout,
-          task,
-        )) {
+        for await (const file of partFiles(columnBatches(recordBatches, task), job.layout, task)) {
           const staged = `.${task.taskIndex}-${task.attempt}-${added.length}.staged`;
           const location = singleFile ? stagedFilePath(path, job.name) : log.stagedPath(job.name, staged);
-          await log.system.stage(location, encode(job, batches, task));
-          added.push({ staged, path: directory + partName(job, task.taskIndex, number) });
+          await log.system.stage(location, encode(job, file.batches, task));
+          added.push({ staged, path: file.directory + partName(job, task.taskIndex, file) });
         }
       } catch (error) {
         throw writeFailed(path, error);

@@ -1,7 +1,7 @@
 // Functions whose answer comes from the session, the clock or chance, and those that fail on purpose.
 import { userInfo } from "node:os";
 import { type DataType, HeadwaterError, type StoredValue } from "@headwater/core";
-import type { CallSite } from "@headwater/core/internal";
+import { type CallSite, CURRENT_DATABASE } from "@headwater/core/internal";
 import { splitMicros } from "@headwater/kernels";
 import {
   BOOLEAN,
@@ -73,7 +73,12 @@ export const sessionFunctions = inGroup("Session", [
   ),
   current(["current_catalog"], "The name of the catalog.", STRING, () => "spark_catalog"),
   {
-    ...current(["current_schema", "current_database"], "The name of the current database.", STRING, () => "default"),
+    ...current(
+      ["current_schema", "current_database"],
+      "The name of the current database.",
+      STRING,
+      ({ conf }) => conf[CURRENT_DATABASE],
+    ),
     columnName: () => "current_schema()",
   },
   random(["rand", "random"], "A random number from 0 up to 1.", DOUBLE, "random()"),

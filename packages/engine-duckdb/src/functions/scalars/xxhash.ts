@@ -1,24 +1,3 @@
-// The two hashes with which Spark hashes values, over bytes.
-
-function rotate32(word: number, bits: number): number {
-  return (word << bits) | (word >>> (32 - bits));
-}
-
-/** MurmurHash3 of 32 bits, except that Spark mixes each of the last bytes in as a whole signed word. */
-export function murmur3(bytes: Buffer, seed: number): number {
-  let hash = seed;
-  for (let at = 0; at < bytes.length; ) {
-    const size = at + 4 <= bytes.length ? 4 : 1;
-    hash ^= Math.imul(rotate32(Math.imul(bytes.readIntLE(at, size), 0xcc9e2d51), 15), 0x1b873593);
-    hash = (Math.imul(rotate32(hash, 13), 5) + 0xe6546b64) | 0;
-    at += size;
-  }
-  hash ^= bytes.length;
-  hash = Math.imul(hash ^ (hash >>> 16), 0x85ebca6b);
-  hash = Math.imul(hash ^ (hash >>> 13), 0xc2b2ae35);
-  return hash ^ (hash >>> 16);
-}
-
 const PRIME_1 = 0x9e3779b185ebca87n;
 const PRIME_2 = 0xc2b2ae3d27d4eb4fn;
 const PRIME_3 = 0x165667b19e3779f9n;

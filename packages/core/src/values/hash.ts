@@ -1,0 +1,71 @@
+// Spark's hash of values, which also chooses a row's bucket.
+import type { ColumnBatch } from "../columns/column-data.js";
+import { readColumn, type StoredValue } from "../columns/stored.js";
+import type { BucketSpec } from "../spi/provider.js";
+import type { DataType, StructField } from "../types/data-type.js";
+
+export const HASH_SEED = 42;
+/** Spark hashes a decimal of up to this many digits as a BIGINT. */
+const LONG_DIGITS = 18;
+
+/** The fewest big-endian bytes that hold a number with its sign. */
+function signedBytes(value: bigint): Buffer {
+  let size = 1;
+  while (BigInt.asIntN(8 * size, value) !== value) size++;
+  return Buffer.from(
+    BigInt.asUintN(8 * size, value)
+      .toString(16)
+      .padStart(2 * size, "0"),
+    "hex",
+  );
+}
+
+/** The runs of bytes that Spark hashes for a value, each with the hash so far as its seed. */
+export function hashedBytes(type: DataType, value: StoredValue): Buffer[] {
+  if (value === null) return [];
+  if (type.kind === "array") return (value as StoredValue[]).flatMap((item) => hashedBytes(type.element, item));
+  if (type.kind === "struct")
+    return (value as StoredValue[]).flatMap((item, at) => hashedBytes(type.fields[at].type, item));
+  if (type.kind === "string" || type.kind === "binary") return [Buffer.from(value as string)];
+  if (type.kind === "decimal" && type.precision > LONG_DIGITS) return [signedBytes(value as bigint)];
+  if (typeof value === "bigint") return [Buffer.from(BigInt64Array.of(value).buffer)];
+  const Numbers = type.kind === "double" ? Float64Array : type.kind === "float" ? Float32Array : Int32Array;
+  // Zero and NaN each have several forms, which must hash alike.
+  return [Buffer.from(Numbers.of(Number.isNaN(value) ? Number.NaN : Number(value) + 0).buffer)];
+}
+
+function rotate32(word: number, bits: number): number {
+  return (word << bits) | (word >>> (32 - bits));
+}
+
+/** MurmurHash3 of 32 bits, except that Spark mixes each of the last bytes in as a whole signed word. */
+export function murmur3(bytes: Buffer, seed: number): number {
+  let hash = seed;
+  for (let at = 0; at < bytes.length; ) {
+    const size = at + 4 <= bytes.length ? 4 : 1;
+    hash ^= Math.imul(rotate32(Math.imul(bytes.readIntLE(at, size), 0xcc9e2d51), 15), 0x1b873593);
+    hash = (Math.imul(rotate32(hash, 13), 5) + 0xe6546b64) | 0;
+    at += size;
+  }
+  hash ^= bytes.length;
+  hash = Math.imul(hash ^ (hash >>> 16), 0x85ebca6b);
+  hash = Math.imul(hash ^ (hash >>> 13), 0xc2b2ae35);
+  return hash ^ (hash >>> 16);
+}
+
+/** The bucket in which Spark looks for each row of a batch whose columns are `fields`. */
+export function bucketsOf(
+  { count, columns }: BucketSpec,
+  fields: readonly StructField[],
+  batch: ColumnBatch,
+): Int32Array {
+  const hashes = new Int32Array(batch.length).fill(HASH_SEED);
+  for (const column of columns) {
+    const index = fields.findIndex(({ name }) => name === column);
+    const { type } = fields[index];
+    readColumn(type, { ...batch.columns[index], length: batch.length }).forEach((value, row) => {
+      for (const bytes of hashedBytes(type, value)) hashes[row] = murmur3(bytes, hashes[row]);
+    });
+  }
+  return hashes.map((hash) => ((hash % count) + count) % count);
+}

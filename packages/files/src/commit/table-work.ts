@@ -1,0 +1,83 @@
+// Changes to a table's files, whose commit point is in a catalog. The catalog stores them: see docs/tables.md.
+import { basename, join, relative, sep } from "node:path";
+import { isHidden } from "../layout/names.js";
+import { fileSystemFor } from "../system/locate.js";
+import { checkPlaces, checkStaged, everythingBelow } from "./directory-commit.js";
+import { newJob, seemsDead } from "./job.js";
+import { type AddedFile, CommitLog, checkAbove } from "./log.js";
+
+/** Only the catalog knows whether such a job is committed, so a plain write must not take it for dead and sweep it. */
+export const TABLE_JOB = ".table";
+
+/** Paths are relative to `root`, which an empty one means. Doing it twice, or late, is harmless. */
+export interface FileWork {
+  readonly root: string;
+  readonly job?: string;
+  readonly add: readonly AddedFile[];
+  readonly remove: readonly string[];
+}
+
+export const logAt = (root: string) => new CommitLog(fileSystemFor(root), root);
+const below = (root: string, paths: readonly string[]) =>
+  paths.map((path) => relative(root, path).replaceAll(sep, "/"));
+
+export async function holdsData(path: string): Promise<boolean> {
+  const system = fileSystemFor(path);
+  if ((await system.stat(path))?.kind === "file") return true;
+  for (const entry of await system.list(path)) {
+    if (!isHidden(entry.path) && (entry.kind !== "directory" || entry.isLink || (await holdsData(entry.path))))
+      return true;
+  }
+  return false;
+}
+
+/** The staged files of killed writers, and then their directories. Remove them only in a catalog's transaction. */
+export async function deadTableJobs(root: string): Promise<string[]> {
+  const { system, directory } = logAt(root);
+  const paths: string[][] = [];
+  for (const { path, modifiedAt } of await system.list(directory)) {
+    if (!path.endsWith(TABLE_JOB)) continue;
+    const files = await system.list(path);
+    const lastActiveAt = files.reduce((at, file) => Math.max(at, file.modifiedAt), modifiedAt);
+    if (seemsDead(basename(path, TABLE_JOB), lastActiveAt)) paths.push([...files.map((file) => file.path), path]);
+  }
+  return below(root, paths.flat());
+}
+
+/** All that is below a directory, contents first. Its log is among them only if asked for. */
+export async function contentsOf(root: string, log?: "andLog"): Promise<string[]> {
+  const [own, job] = [logAt(root), newJob()];
+  await own.settleAsGuest(job);
+  const contents = below(root, await everythingBelow(own, root, job));
+  if (!log) return contents;
+  const entries = (await own.system.list(own.directory)).filter(({ kind }) => kind === "file").map(({ path }) => path);
+  return [...contents, ...(await deadTableJobs(root)), ...below(root, [...entries, own.directory])];
+}
+
+/** Fails if the work could not be carried out. */
+export async function checkWork({ root, job, add, remove }: FileWork): Promise<void> {
+  const log = logAt(root);
+  await checkAbove(log.system, root);
+  if (job !== undefined) await checkStaged(log, job, add);
+  await checkPlaces(log, add, remove);
+}
+
+/** New files come in through the directory's log, so that a read of its path sees one version too. */
+export async function carryOutWork({ root, job, add, remove }: FileWork): Promise<void> {
+  const log = logAt(root);
+  if (job === undefined || add.length === 0) return log.system.delete(remove.map((path) => join(root, path)));
+  const [entry, own] = [{ job, add, remove }, newJob()];
+  try {
+    // The entry is logged once only: after that, settling has moved its first file, or the number is taken.
+    let number = await log.settle(own);
+    while (await log.system.stat(log.stagedPath(job, add[0].staged))) {
+      await log.append(number + 1, entry, own);
+      number = await log.settle(own);
+    }
+    // Someone else may have logged it after we settled, and not be done.
+    await log.settle(own);
+    await log.deleteJob(job);
+  } finally {
+    await log.deleteJob(own);
+  }
+}

@@ -1,0 +1,12 @@
+/**
+ * What the catalog needs of files. This entry is outside the compatibility promise, and no connector may import it.
+ * @module
+ */
+export { newJob, seemsDead } from "./commit/job.js";
+export * from "./commit/table-work.js";
+export { checkFileTypes, isFileSource } from "./define.js";
+export { directoryName, isHidden, parseDirectoryName } from "./layout/names.js";
+export type { FileStatus, FileSystem } from "./system/file-system.js";
+export { absolutePath, fileSystemFor } from "./system/locate.js";
+export { restage, type StagedFiles, stageCopies, stageOnly } from "./write/table-files.js";
+export { partitionColumnsAt, refusePreciousDirectory } from "./write/target.js";
