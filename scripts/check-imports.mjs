@@ -11,6 +11,7 @@ const RULES = [
   [/^files$/, ["core", "kernels", "kernels/codecs"]],
   [/^connector-/, ["core", "files", "kernels", "kernels/codecs"]],
   [/^sql$/, ["core", "core/internal"]],
+  [/^catalog$/, ["core", "core/internal", "files/internal", "sql/internal"]],
   [/^engine-duckdb$/, ["core", "core/internal", "kernels"]],
   [/^headwater$/, [...packages.map(({ folder }) => folder), "connector-jdbc/arguments"]],
 ];

@@ -1,4 +1,5 @@
 import {
+  type CatalogProvider,
   type Connector,
   createSession as createCoreSession,
   type Engine,
@@ -10,11 +11,21 @@ import { type BuiltInConnector, builtInConnectors } from "./connectors.js";
 
 const engine: Engine = { name: "duckdb", load: async () => (await import("@headwater/engine-duckdb")).duckdb.load() };
 const sql: SqlLanguage = { name: "spark", load: async () => (await import("@headwater/sql")).sql.load() };
+const catalog: CatalogProvider = {
+  name: "warehouse",
+  load: async () => (await import("@headwater/catalog")).catalog.load(),
+};
 
-/** A session that has SQL and an engine, and knows the built-in formats and any others in `connectors`. */
+/** A session that has SQL, an engine and a catalog, and knows the built-in formats and any others in `connectors`. */
 export function createSession<const Connectors extends Connector = never>(
   options: SessionOptions<Connectors> = {},
 ): Session<BuiltInConnector | Connectors> {
   const connectors = [...builtInConnectors, ...(options.connectors ?? [])];
-  return createCoreSession({ ...options, connectors, engine: options.engine ?? engine, sql: options.sql ?? sql });
+  return createCoreSession({
+    ...options,
+    connectors,
+    engine: options.engine ?? engine,
+    sql: options.sql ?? sql,
+    catalog: options.catalog ?? catalog,
+  });
 }

@@ -1,0 +1,70 @@
+// Pieces that several statements about tables have.
+import type { Plan } from "@headwater/core/internal";
+import { absolutePath } from "@headwater/files/internal";
+import { nothing, type Parser, readProperties, readText } from "@headwater/sql/internal";
+import type { Properties } from "../records.js";
+import type { PartitionSpec } from "../tables/partitions.js";
+import type { Warehouse } from "../warehouse.js";
+
+/** What a statement does once it has been read. It gives the plan of its result. */
+export type Command = (warehouse: Warehouse) => Promise<Plan>;
+
+/** A command that has no result. */
+export const doing =
+  (work: (warehouse: Warehouse) => unknown): Command =>
+  async (warehouse) => {
+    await work(warehouse);
+    return nothing(warehouse.runtime);
+  };
+
+export const readPropertyList = (parser: Parser): Properties => Object.fromEntries(readProperties(parser));
+
+export function readPath(parser: Parser): string {
+  const path = readText(parser, "a path in quotes");
+  if (path === "") throw parser.error("INVALID_EMPTY_LOCATION", "A path cannot be empty.");
+  return path;
+}
+
+export const readLocation = (parser: Parser) => absolutePath(readPath(parser));
+
+function readPartitionValue(parser: Parser): string | null {
+  const { tokens } = parser;
+  if (tokens.accept("NULL")) return null;
+  if (tokens.accept("-")) return `-${tokens.take("number", "a number")}`;
+  // The column's type decides what the text means, so the type before a literal adds nothing.
+  if (tokens.peek(1).kind === "string") tokens.acceptOneOf("DATE", "TIMESTAMP", "TIMESTAMP_NTZ", "TIMESTAMP_LTZ");
+  const isNumber = tokens.peek().kind === "number";
+  const text = readText(parser, "a value");
+  return isNumber ? text.replace(/(bd|[lsyfd])$/i, "") : text;
+}
+
+/** Reads `PARTITION (column = value, column, …)` if it comes next. */
+export function readPartitionSpec(parser: Parser, mayLackValues = false): PartitionSpec | undefined {
+  const { tokens } = parser;
+  if (!tokens.accept("PARTITION")) return undefined;
+  const seen = new Set<string>();
+  const readOne = () => {
+    const column = tokens.identifier("a partition column");
+    if (seen.has(column.toLowerCase())) throw parser.error("DUPLICATE_KEY", `${column} is given twice. Keep one.`);
+    seen.add(column.toLowerCase());
+    if (mayLackValues && !tokens.sees("=")) return [column, undefined] as const;
+    tokens.expect("=");
+    return [column, readPartitionValue(parser)] as const;
+  };
+  return tokens.bracketed(() => tokens.list(readOne));
+}
+
+/** Reads clauses in any order, each at most once. They are keyed by the words that they begin with. */
+export function readClauses(parser: Parser, clauses: Readonly<Record<string, () => unknown>>): void {
+  const seen = new Set<string>();
+  for (;;) {
+    const words = Object.keys(clauses).find((key) => parser.tokens.sees(...key.split(" ")));
+    if (!words) return;
+    if (seen.has(words)) throw parser.error("DUPLICATE_CLAUSES", `${words} is given twice. Keep one.`);
+    seen.add(words);
+    parser.tokens.expect(...words.split(" "));
+    clauses[words]();
+  }
+}
+
+export const specText = (spec: PartitionSpec) => spec.map(([column, text]) => `${column}=${text}`).join(", ");

@@ -1,0 +1,115 @@
+import { type BucketSpec, HeadwaterError, type StructField } from "@headwater/core";
+import { readField } from "@headwater/core/internal";
+import { type Parser, readColumns, readText, seesQuery, withSessionTypes } from "@headwater/sql/internal";
+import type { Properties } from "../records.js";
+import { createTable } from "../tables/lifecycle.js";
+import { fieldsOf } from "../tables/partitions.js";
+import { createAs } from "../tables/save.js";
+import type { Warehouse } from "../warehouse.js";
+import { type Command, doing, readClauses, readPath, readPropertyList } from "./clauses.js";
+import { readRowFormat, readStoredAs } from "./hive-clauses.js";
+
+interface Clauses {
+  format?: string;
+  options?: Properties;
+  /** From ROW FORMAT and STORED AS. */
+  hive?: Properties;
+  partitions?: (string | StructField)[];
+  bucketBy?: BucketSpec;
+  path?: string;
+  comment?: string;
+  properties?: Properties;
+}
+
+const notAllowed = (message: string) => new HeadwaterError("INVALID_TABLE_DEFINITION", message);
+
+function readBuckets(parser: Parser): BucketSpec {
+  const { tokens } = parser;
+  const columns = parser.names();
+  const readSorted = () => {
+    const name = tokens.identifier("a column name");
+    parser.refuse("Buckets are sorted in ascending order.", "DESC");
+    tokens.accept("ASC");
+    return name;
+  };
+  const sortBy = tokens.accept("SORTED", "BY") ? tokens.bracketed(() => tokens.list(readSorted)) : [];
+  tokens.expect("INTO");
+  const count = Number(tokens.take("number", "the number of buckets"));
+  tokens.expect("BUCKETS");
+  return { count, columns, sortBy };
+}
+
+function readTableClauses(parser: Parser): Clauses {
+  const { tokens } = parser;
+  const given: Clauses = {};
+  const readPartition = () =>
+    [",", ")"].includes(tokens.peek(1).text) ? tokens.identifier("a column name") : readField(tokens);
+  readClauses(parser, {
+    USING: () => (given.format = parser.name("a format").join(".")),
+    OPTIONS: () => (given.options = readPropertyList(parser)),
+    "PARTITIONED BY": () => (given.partitions = tokens.bracketed(() => tokens.list(readPartition))),
+    "CLUSTERED BY": () => (given.bucketBy = readBuckets(parser)),
+    "ROW FORMAT": () => (given.hive = { ...given.hive, ...readRowFormat(parser) }),
+    "STORED AS": () => (given.hive = { ...given.hive, ...readStoredAs(parser) }),
+    LOCATION: () => (given.path = readPath(parser)),
+    COMMENT: () => (given.comment = readText(parser, "a comment in quotes")),
+    TBLPROPERTIES: () => (given.properties = readPropertyList(parser)),
+  });
+  parser.refuse("Use PARTITIONED BY, or CLUSTERED BY … INTO n BUCKETS.", "SKEWED BY", "CLUSTER BY");
+  parser.refuse("No Java class is ever loaded. Name a connector with USING.", "STORED BY");
+  if (given.hive && given.format) throw notAllowed("USING does not go with ROW FORMAT or STORED AS. Keep one.");
+  const options = Object.entries(given.options ?? {});
+  const path = options.find(([key]) => key.toLowerCase() === "path");
+  if (path && given.path !== undefined) throw notAllowed('LOCATION and the option "path" mean the same. Keep one.');
+  return {
+    ...given,
+    format: given.hive ? "hive" : given.format,
+    options: { ...Object.fromEntries(options.filter((option) => option !== path)), ...given.hive },
+    path: given.path ?? path?.[1],
+  };
+}
+
+/** What CREATE TABLE … LIKE takes from the other table. */
+function likeness(name: readonly string[], { format }: Clauses, warehouse: Warehouse) {
+  const other = warehouse.relation(warehouse.qualified(name));
+  if (other.kind === "view") return { fields: fieldsOf(other) };
+  const { partitionBy, bucketBy, options } = other;
+  const storage = other.hive
+    ? { format: "hive", options: { fileFormat: other.format, ...options } }
+    : { format: other.format, options };
+  return { fields: fieldsOf(other), partitionBy, bucketBy, ...(format === undefined && storage) };
+}
+
+export function readCreateTable(parser: Parser, isExternal: boolean): Command {
+  const { tokens } = parser;
+  const mayExist = tokens.accept("IF", "NOT", "EXISTS");
+  const name = parser.name("the table's name");
+  const like = tokens.accept("LIKE") ? parser.name("a table's name") : undefined;
+  const columns = !like && tokens.sees("(") && !seesQuery(tokens) ? readColumns(parser) : undefined;
+  const clauses = readTableClauses(parser);
+  const query = !like && (tokens.accept("AS") || seesQuery(tokens)) ? parser.query() : undefined;
+  const { partitions = [], format, options = {} } = clauses;
+  const typed = partitions.filter((each) => typeof each !== "string");
+  if (isExternal && clauses.path === undefined) throw notAllowed("An EXTERNAL table needs a LOCATION.");
+  if (query && (columns || typed.length > 0))
+    throw notAllowed(
+      "The query gives the columns and their types. Leave out the list, and name partition columns alone.",
+    );
+  if (typed.length > 0 && typed.length < partitions.length)
+    throw notAllowed("Give every partition column a type, or none.");
+  return doing((warehouse) => {
+    const { runtime } = warehouse;
+    const table = {
+      ...clauses,
+      ...warehouse.qualified(name),
+      format: format ?? runtime.action.conf["spark.sql.sources.default"],
+      options,
+      fields: columns && withSessionTypes([...columns, ...typed], runtime),
+      partitionBy: partitions.map((each) => (typeof each === "string" ? each : each.name)),
+      ...(like && likeness(like, clauses, warehouse)),
+    };
+    return query
+      ? createAs(query, table, mayExist ? "ignore" : "errorIfExists", warehouse)
+      : createTable(table, mayExist, warehouse);
+  });
+}

@@ -1,0 +1,37 @@
+// ROW FORMAT and STORED AS, which come down to the options of `USING hive`.
+import { type Parser, readText } from "@headwater/sql/internal";
+import type { Properties } from "../records.js";
+import { readClauses, readPropertyList } from "./clauses.js";
+
+const DELIMITERS = {
+  "FIELDS TERMINATED BY": "fieldDelim",
+  "ESCAPED BY": "escapeDelim",
+  "COLLECTION ITEMS TERMINATED BY": "collectionDelim",
+  "MAP KEYS TERMINATED BY": "mapkeyDelim",
+  "LINES TERMINATED BY": "lineDelim",
+  "NULL DEFINED AS": "nullValue",
+};
+
+export function readRowFormat(parser: Parser): Properties {
+  const { tokens } = parser;
+  if (tokens.accept("SERDE")) {
+    const serde = readText(parser, "a class name in quotes");
+    return { ...(tokens.accept("WITH", "SERDEPROPERTIES") ? readPropertyList(parser) : {}), serde };
+  }
+  tokens.expect("DELIMITED");
+  const options: Record<string, string> = {};
+  const clauses = Object.entries(DELIMITERS).map(([words, option]) => [
+    words,
+    () => (options[option] = readText(parser, "text in quotes")),
+  ]);
+  readClauses(parser, Object.fromEntries(clauses));
+  return options;
+}
+
+export function readStoredAs(parser: Parser): Properties {
+  const { tokens } = parser;
+  if (!tokens.accept("INPUTFORMAT")) return { fileFormat: tokens.identifier("a format such as PARQUET") };
+  const inputFormat = readText(parser, "a class name in quotes");
+  tokens.expect("OUTPUTFORMAT");
+  return { inputFormat, outputFormat: readText(parser, "a class name in quotes") };
+}

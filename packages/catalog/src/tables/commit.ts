@@ -1,0 +1,127 @@
+// Commits a write's staged files and its changes to the catalog as one.
+import { dirname, join, relative, sep } from "node:path";
+import {
+  checkWork,
+  contentsOf,
+  deadTableJobs,
+  type FileWork,
+  refusePreciousDirectory,
+  restage,
+  type StagedFiles,
+} from "@headwater/files/internal";
+import { alreadyExists, tableChanged } from "../errors.js";
+import type { Transaction } from "../ledger.js";
+import { partitionsOf, type TableRecord } from "../records.js";
+import { isWithin, type Warehouse } from "../warehouse.js";
+import { addFoundPartitions, changeFiles, checkVacant, dropRelation, putTable } from "./lifecycle.js";
+import { type Partition, type PartitionSpec, Partitions } from "./partitions.js";
+import { sameShape } from "./read.js";
+
+export interface TableWrite {
+  /** The table as it is, or as it is to be. */
+  readonly table: TableRecord;
+  /** What to do if the name is taken. Without it, the table must be there. */
+  readonly ifExists?: "fail" | "skip" | "replace" | "append";
+  /** The partitions whose rows go: those that get new ones, or all that match `spec`. */
+  readonly overwrites?: "written" | "matching";
+  readonly spec?: PartitionSpec;
+}
+
+/** The table that the rows go to, and whether it is new. It is undefined if there is nothing to do. */
+export async function targetOf(write: TableWrite, transaction: Transaction, warehouse: Warehouse) {
+  const { table, ifExists } = write;
+  const found = ifExists ? warehouse.find(table) : warehouse.relation(table);
+  if (found?.kind === "table") await warehouse.ledger.settle(found.id);
+  if (found && ifExists === "skip") return undefined;
+  if (found && (ifExists === "fail" || found.kind === "view")) throw alreadyExists(table);
+  if (found?.kind === "table" && ifExists !== "replace") {
+    if (!sameShape(found, table)) throw tableChanged(table);
+    return { table: found, isNew: false };
+  }
+  warehouse.checkPlace(table);
+  const takesOver = found?.kind === "table" && found.location === table.location;
+  if (found) await dropRelation(transaction, found, warehouse, takesOver);
+  const mayHoldFiles = !table.managed && (ifExists === "replace" || ifExists === "append");
+  if (!takesOver && !mayHoldFiles) await checkVacant(table, warehouse);
+  return { table, isNew: true };
+}
+
+const below = (root: string, path: string) => relative(root, path).replaceAll(sep, "/");
+
+/** The work of one commit, by the directory that it is done in: the table's, or a partition's that lies elsewhere. */
+class Steps {
+  readonly #staged: StagedFiles;
+  readonly #byRoot = new Map<string, { add: FileWork["add"][number][]; remove: Set<string> }>();
+
+  constructor(staged: StagedFiles) {
+    this.#staged = staged;
+  }
+
+  #at(directory: string) {
+    const root = isWithin(this.#staged.root, directory) ? this.#staged.root : directory;
+    const step = this.#byRoot.get(root) ?? { add: [], remove: new Set<string>() };
+    this.#byRoot.set(root, step);
+    return { root, ...step };
+  }
+
+  async add(staged: string, directory: string, name: string): Promise<void> {
+    const { root, add } = this.#at(directory);
+    if (root !== this.#staged.root) await restage(this.#staged, staged, root);
+    add.push({ staged, path: below(root, join(directory, name)) });
+  }
+
+  async clear(directory: string): Promise<void> {
+    await refusePreciousDirectory(directory);
+    const { root, remove } = this.#at(directory);
+    for (const path of [...(await contentsOf(directory)), ""]) remove.add(below(root, join(directory, path)));
+    remove.delete("");
+  }
+
+  async finish(): Promise<FileWork[]> {
+    const { root: own, job } = this.#staged;
+    const steps = [...this.#byRoot].map(([root, { add, remove }]) => {
+      // A marker's name comes again, so it is replaced and not removed.
+      for (const { path } of add) remove.delete(path);
+      return { root, job, add, remove: [...remove] };
+    });
+    for (const step of steps) await checkWork(step);
+    return [...steps, { root: own, add: [], remove: await deadTableJobs(own) }];
+  }
+}
+
+async function planCommit(write: TableWrite, staged: StagedFiles, transaction: Transaction, warehouse: Warehouse) {
+  const target = await targetOf(write, transaction, warehouse);
+  if (!target) return "skip";
+  const { table, isNew } = target;
+  const [partitions, steps] = [new Partitions(table, warehouse), new Steps(staged)];
+  const values = partitions.valuesOf(write.spec ?? []);
+  const written = new Map<string, Partition>();
+  // As in Spark, a partition that is named in full comes into being even without rows.
+  const named = values.length > 0 && !values.includes(undefined) ? partitions.only(write.spec ?? []) : undefined;
+  if (named) written.set(named.name, named);
+  for (const { staged: name, path } of staged.files) {
+    const partition = dirname(path) === "." ? undefined : (named ?? partitions.named(dirname(path)));
+    if (partition) written.set(partition.name, partition);
+    await steps.add(name, partition?.location ?? partitions.root, path.slice(path.lastIndexOf("/") + 1));
+  }
+  const overwrites = write.ifExists === "replace" ? "matching" : write.overwrites;
+  const replaced = overwrites === "matching" ? partitions.matching(values) : [];
+  const isWhole = overwrites === "matching" && values.every((value) => value === undefined);
+  const cleared = overwrites ? [...replaced, ...written.values()].map(({ location }) => location) : [];
+  if (isWhole) await steps.clear(partitions.root);
+  for (const directory of new Set(cleared)) {
+    if (!isWhole || !isWithin(partitions.root, directory)) await steps.clear(directory);
+  }
+  if (isNew && !overwrites) await addFoundPartitions(transaction, table, warehouse);
+  for (const { name } of replaced) transaction.set(partitionsOf(table), name, null);
+  for (const partition of written.values()) {
+    if (overwrites || !partitions.has(partition.name))
+      transaction.set(partitionsOf(table), partition.name, partitions.recordOf(partition));
+  }
+  putTable(transaction, table);
+  changeFiles(transaction, table, await steps.finish(), warehouse);
+  return undefined;
+}
+
+export const commitFiles = (write: TableWrite, staged: StagedFiles, warehouse: Warehouse) =>
+  warehouse.ledger.transact((transaction) => planCommit(write, staged, transaction, warehouse));

@@ -1,0 +1,157 @@
+// Turns what the user says of a new table into its record.
+import { join } from "node:path";
+import {
+  type BucketSpec,
+  type DataSourceProvider,
+  HeadwaterError,
+  type StructField,
+  StructType,
+} from "@headwater/core";
+import { isNested, resolvePlan, suggestion } from "@headwater/core/internal";
+import { absolutePath, checkFileTypes, isFileSource, partitionColumnsAt } from "@headwater/files/internal";
+import { fullName, unsupported } from "../errors.js";
+import { LOCATIONS, type Properties, type TableName, type TableRecord } from "../records.js";
+import type { Warehouse } from "../warehouse.js";
+import { hiveStorage } from "./hive.js";
+import { checkOptions, optionsOf, withVariables } from "./options.js";
+
+const MAX_BUCKETS = 100_000;
+
+export interface TableDefinition extends TableName {
+  /** Without them, the connector finds them in the data that is there. */
+  readonly fields?: readonly StructField[];
+  readonly format: string;
+  readonly options: TableRecord["options"];
+  readonly path?: string;
+  readonly partitionBy?: readonly string[];
+  readonly bucketBy?: BucketSpec;
+  readonly comment?: string;
+  readonly properties?: Properties;
+}
+
+export function checkDistinct(names: readonly string[]): void {
+  const lowered = names.map((name) => name.toLowerCase());
+  const column = names.find((_, index) => lowered.indexOf(lowered[index]) < index);
+  if (column !== undefined)
+    throw new HeadwaterError("COLUMN_ALREADY_EXISTS", "It is named twice. Keep one.", { place: { column } });
+}
+
+function columnsNamed(names: readonly string[], fields: readonly StructField[], role: string): StructField[] {
+  checkDistinct(names);
+  return names.map((column) => {
+    const found = fields.find(({ name }) => name.toLowerCase() === column.toLowerCase());
+    if (found) return found;
+    const nearest = suggestion(
+      column,
+      fields.map(({ name }) => name),
+    );
+    const message = `This ${role} column is not among the table's.${nearest}`;
+    throw new HeadwaterError("COLUMN_NOT_DEFINED_IN_TABLE", message, { place: { column } });
+  });
+}
+
+function checkedBuckets(
+  { count, columns, sortBy }: BucketSpec,
+  fields: readonly StructField[],
+  partitions: readonly StructField[],
+) {
+  if (!Number.isInteger(count) || count < 1 || count > MAX_BUCKETS) {
+    throw new HeadwaterError("INVALID_BUCKET_COUNT", `A table has from 1 to ${MAX_BUCKETS} buckets, not ${count}.`);
+  }
+  const [hashed, sorted] = [columnsNamed(columns, fields, "bucket"), columnsNamed(sortBy, fields, "sort")];
+  const shared = [...hashed, ...sorted].find((field) => partitions.includes(field));
+  if (shared) {
+    const message = "A partition column cannot be used for buckets too. Choose another.";
+    throw new HeadwaterError("INVALID_BUCKET_COLUMN", message, { place: { column: shared.name } });
+  }
+  const map = hashed.find(({ type }) => type.kind === "map");
+  if (map) {
+    const message = "Equal maps may hash differently, so they cannot choose a bucket. Choose another column.";
+    throw new HeadwaterError("INVALID_BUCKET_COLUMN_DATA_TYPE", message, { place: { column: map.name } });
+  }
+  return { count, columns: hashed.map(({ name }) => name), sortBy: sorted.map(({ name }) => name) };
+}
+
+function checkedPartitions(names: readonly string[], fields: readonly StructField[]): StructField[] {
+  const partitions = columnsNamed(names, fields, "partition");
+  const nested = partitions.find(({ type }) => isNested(type));
+  if (nested) {
+    const message = "An array, a map or a struct cannot name a partition. Choose another column.";
+    throw new HeadwaterError("INVALID_PARTITION_COLUMN_DATA_TYPE", message, { place: { column: nested.name } });
+  }
+  if (partitions.length < fields.length) return partitions;
+  const message = "A table needs a column that is not a partition column. Add one.";
+  throw new HeadwaterError("ALL_PARTITION_COLUMNS_NOT_ALLOWED", message);
+}
+
+/** A renamed table keeps its directory, so the usual place may be taken. */
+function managedLocation(name: TableName, warehouse: Warehouse): string {
+  const old = warehouse.find(name);
+  if (old?.kind === "table" && old.managed && old.location !== undefined) return old.location;
+  const usual = warehouse.stored(join(warehouse.absolute(warehouse.database(name.database).location), name.name));
+  const taken = warehouse.ledger.all(LOCATIONS);
+  for (let count = 1; ; count++) {
+    const location = count === 1 ? usual : `${usual}-${count}`;
+    if (!taken.has(location)) return location;
+  }
+}
+
+/** The columns of the data that is there, with its partition columns if it is files. */
+async function inferColumns(
+  table: Pick<TableRecord, "options">,
+  provider: DataSourceProvider,
+  path: string | undefined,
+  { runtime }: Warehouse,
+) {
+  const options = optionsOf(table.options, provider, "reader");
+  const load = { format: provider, options, paths: path === undefined ? [] : [withVariables(path)] };
+  const { fields } = await resolvePlan({ kind: "load", load }, runtime);
+  const found = path !== undefined && isFileSource(provider) ? await partitionColumnsAt(absolutePath(path)) : [];
+  return { fields, partitionBy: found };
+}
+
+export async function defineTable(given: TableDefinition, warehouse: Warehouse): Promise<TableRecord> {
+  const { database, name, path, comment, properties = {} } = given;
+  warehouse.checkPlace(given);
+  const hive = given.format.toLowerCase() === "hive" || undefined;
+  const { format, options } = hive ? hiveStorage(given.options, properties) : given;
+  const provider = await warehouse.runtime.registry.provider(format);
+  const isFiles = isFileSource(provider);
+  checkOptions({ options, path }, provider, warehouse.runtime);
+  if (!given.fields && (given.partitionBy?.length || given.bucketBy)) {
+    const code = given.bucketBy ? "SPECIFY_BUCKETING_IS_NOT_ALLOWED" : "SPECIFY_PARTITION_IS_NOT_ALLOWED";
+    throw new HeadwaterError(code, `To give ${fullName(given)} partitions or buckets, list its columns too.`);
+  }
+  if (!given.fields && isFiles && path === undefined) {
+    const message = `The table ${fullName(given)} has no files to find its columns in. List them, or give a LOCATION.`;
+    throw new HeadwaterError("UNABLE_TO_INFER_SCHEMA", message);
+  }
+  const { fields = [], partitionBy = [] } = given.fields
+    ? given
+    : await inferColumns({ options }, provider, path, warehouse);
+  checkDistinct(fields.map((field) => field.name));
+  const partitions = checkedPartitions(partitionBy, fields);
+  if (given.bucketBy && !provider.writer?.features?.includes("bucketBy"))
+    throw unsupported(`The format "${provider.shortName}" has no buckets. Leave them out.`);
+  const schema = new StructType([...fields.filter((field) => !partitions.includes(field)), ...partitions]);
+  if (isFiles) checkFileTypes(provider, schema.fields.slice(0, fields.length - partitions.length));
+  const location = () =>
+    path === undefined ? managedLocation(given, warehouse) : warehouse.stored(absolutePath(path));
+  return {
+    kind: "table",
+    database,
+    name,
+    id: crypto.randomUUID(),
+    revision: crypto.randomUUID(),
+    format: provider.shortName.toLowerCase() === format.toLowerCase() ? provider.shortName : format,
+    hive,
+    options,
+    ...(isFiles ? { location: location() } : { path }),
+    managed: isFiles && path === undefined,
+    schema: (isFiles ? schema.asNullable() : schema).toDDL(),
+    partitionBy: partitions.map((field) => field.name),
+    bucketBy: given.bucketBy && checkedBuckets(given.bucketBy, fields, partitions),
+    comment,
+    properties,
+  };
+}

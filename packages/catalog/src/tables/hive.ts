@@ -1,0 +1,112 @@
+// Which of our connectors reads a Hive table, given its format's name or its classes.
+import { HeadwaterError } from "@headwater/core";
+import type { Properties, TableRecord } from "../records.js";
+
+const MAPRED = "org.apache.hadoop.mapred.";
+const IO = "org.apache.hadoop.hive.ql.io.";
+const SERDE = "org.apache.hadoop.hive.serde2.";
+const LAZY_SIMPLE = `${SERDE}lazy.LazySimpleSerDe`;
+
+/** The first class of each list is the default. */
+interface HiveFormat {
+  readonly connector: string;
+  readonly inputFormat: readonly string[];
+  readonly outputFormat: readonly string[];
+  readonly serde: readonly string[];
+  /** Table properties that are options of the connector, and the option's name. */
+  readonly properties: Properties;
+}
+
+const TEXT_PROPERTIES = { "serialization.null.format": "serialization.null.format" };
+
+const FORMATS: Readonly<Record<string, HiveFormat>> = {
+  textfile: {
+    connector: "hive",
+    inputFormat: [`${MAPRED}TextInputFormat`],
+    outputFormat: [`${IO}HiveIgnoreKeyTextOutputFormat`, `${IO}IgnoreKeyTextOutputFormat`, `${MAPRED}TextOutputFormat`],
+    serde: [LAZY_SIMPLE],
+    properties: TEXT_PROPERTIES,
+  },
+  sequencefile: {
+    connector: "hive",
+    inputFormat: [`${MAPRED}SequenceFileInputFormat`],
+    outputFormat: [`${IO}HiveSequenceFileOutputFormat`, `${MAPRED}SequenceFileOutputFormat`],
+    serde: [LAZY_SIMPLE],
+    properties: TEXT_PROPERTIES,
+  },
+  rcfile: {
+    connector: "hive",
+    inputFormat: [`${IO}RCFileInputFormat`],
+    outputFormat: [`${IO}RCFileOutputFormat`],
+    serde: [`${SERDE}columnar.LazyBinaryColumnarSerDe`, `${SERDE}columnar.ColumnarSerDe`],
+    properties: TEXT_PROPERTIES,
+  },
+  orc: {
+    connector: "orc",
+    inputFormat: [`${IO}orc.OrcInputFormat`],
+    outputFormat: [`${IO}orc.OrcOutputFormat`],
+    serde: [`${IO}orc.OrcSerde`],
+    properties: { "orc.compress": "compression" },
+  },
+  parquet: {
+    connector: "parquet",
+    inputFormat: [`${IO}parquet.MapredParquetInputFormat`],
+    outputFormat: [`${IO}parquet.MapredParquetOutputFormat`],
+    serde: [`${IO}parquet.serde.ParquetHiveSerDe`],
+    properties: { "parquet.compression": "compression" },
+  },
+  avro: {
+    connector: "avro",
+    inputFormat: [`${IO}avro.AvroContainerInputFormat`],
+    outputFormat: [`${IO}avro.AvroContainerOutputFormat`],
+    serde: [`${SERDE}avro.AvroSerDe`],
+    properties: { "avro.schema.literal": "avroSchema" },
+  },
+};
+
+const CLASS_OPTIONS = ["inputFormat", "outputFormat", "serde"] as const;
+const DELIMITERS = ["fielddelim", "escapedelim", "collectiondelim", "mapkeydelim", "linedelim"];
+
+const invalid = (message: string) => new HeadwaterError("INVALID_HIVE_FORMAT", message);
+
+function formatName(given: (key: string) => string | undefined): string {
+  const [fileFormat, input, output] = ["fileFormat", "inputFormat", "outputFormat"].map(given);
+  if ((input === undefined) !== (output === undefined))
+    throw invalid("Give both inputFormat and outputFormat, or neither.");
+  if (fileFormat !== undefined && input !== undefined) throw invalid("Give fileFormat or inputFormat, not both.");
+  const name = input === undefined ? (fileFormat ?? "textfile").toLowerCase() : undefined;
+  const found = Object.keys(FORMATS).find((key) => key === name || FORMATS[key].inputFormat.includes(input ?? ""));
+  if (found) return found;
+  const known = Object.keys(FORMATS).join(", ");
+  throw invalid(`The Hive format ${input ?? fileFormat} is not supported: no Java class is ever loaded. Use ${known}.`);
+}
+
+/** The connector and its options for a Hive table with these options and properties. */
+export function hiveStorage(
+  options: TableRecord["options"],
+  properties: Properties,
+): Pick<TableRecord, "format" | "options"> {
+  const entries = Object.entries(options);
+  const given = (wanted: string) =>
+    entries.find(([key]) => key.toLowerCase() === wanted.toLowerCase())?.[1]?.toString();
+  const name = formatName(given);
+  const format = FORMATS[name];
+  for (const option of CLASS_OPTIONS) {
+    const value = given(option);
+    if (value === undefined || format[option].includes(value)) continue;
+    const allowed = format[option].join(" or ");
+    throw invalid(
+      `The ${option} ${value} is not supported: no Java class is ever loaded. For ${name}, use ${allowed}.`,
+    );
+  }
+  const delimiter = entries.find(([key]) => DELIMITERS.includes(key.toLowerCase()));
+  if (delimiter && format.connector !== "hive") throw invalid(`${name} has no delimiters. Leave out ${delimiter[0]}.`);
+  const isStorage = (key: string) =>
+    ["fileFormat", ...CLASS_OPTIONS].some((own) => own.toLowerCase() === key.toLowerCase());
+  const own = format.connector === "hive" && { fileFormat: name, serde: given("serde") ?? format.serde[0] };
+  const fromProperties = Object.entries(properties).flatMap(([key, value]) =>
+    Object.hasOwn(format.properties, key) ? [[format.properties[key], value]] : [],
+  );
+  const others = entries.filter(([key]) => !isStorage(key));
+  return { format: format.connector, options: { ...Object.fromEntries([...fromProperties, ...others]), ...own } };
+}

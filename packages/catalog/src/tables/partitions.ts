@@ -1,0 +1,123 @@
+// The partitions that the catalog keeps for a table, and the PARTITION clauses that pick some.
+import { basename, join } from "node:path";
+import { formatValue, HeadwaterError, parseValue, type StructField, StructType, typeName } from "@headwater/core";
+import { suggestion, zoneOf } from "@headwater/core/internal";
+import { directoryName, fileSystemFor, isHidden, parseDirectoryName } from "@headwater/files/internal";
+import { fullName, notPartitioned } from "../errors.js";
+import { partitionsOf, type TableRecord } from "../records.js";
+import type { Warehouse } from "../warehouse.js";
+
+/** Columns with the text of their values. A column without a value, in an INSERT, is undefined. */
+export type PartitionSpec = readonly (readonly [column: string, text: string | null | undefined])[];
+
+export interface Partition {
+  /** Such as `year=2024/country=NO`. */
+  readonly name: string;
+  readonly values: readonly (string | null)[];
+  readonly location: string;
+}
+
+export const fieldsOf = ({ schema }: { schema: string }) => StructType.fromDDL(schema).fields;
+
+export class Partitions {
+  readonly #table: TableRecord;
+  readonly #warehouse: Warehouse;
+  readonly fields: readonly StructField[];
+  readonly root: string;
+
+  constructor(table: TableRecord, warehouse: Warehouse) {
+    this.#table = table;
+    this.#warehouse = warehouse;
+    this.fields = fieldsOf(table).filter(({ name }) => table.partitionBy.includes(name));
+    this.root = warehouse.absolute(table.location ?? "");
+  }
+
+  /** For a command that makes no sense without partitions. */
+  static needed(table: TableRecord, warehouse: Warehouse): Partitions {
+    if (table.partitionBy.length === 0 || table.location === undefined) throw notPartitioned(table);
+    return new Partitions(table, warehouse);
+  }
+
+  has(name: string): boolean {
+    return this.#warehouse.ledger.all(partitionsOf(this.#table)).has(name);
+  }
+
+  /** The partition of this name, as it is or would be. */
+  named(name: string): Partition {
+    const location = this.#warehouse.ledger.all(partitionsOf(this.#table)).get(name)?.location;
+    return {
+      name,
+      values: name.split("/").map((part) => parseDirectoryName(part, name)?.text ?? null),
+      location: location === undefined ? join(this.root, name) : this.#warehouse.absolute(location),
+    };
+  }
+
+  all(): Partition[] {
+    return [...this.#warehouse.ledger.all(partitionsOf(this.#table)).keys()].sort().map((name) => this.named(name));
+  }
+
+  /** A value's text as a write spells it, or undefined if it is none of the column's type. */
+  #spelt({ type }: StructField, text: string | null): string | null | undefined {
+    if (!text) return null;
+    const zone = zoneOf(this.#warehouse.runtime.action.conf).id;
+    const value = parseValue(type, text, zone);
+    return value === undefined ? undefined : value === null ? null : formatValue(type, value, zone);
+  }
+
+  /** The values that a clause gives, one for each partition column. */
+  valuesOf(spec: PartitionSpec): (string | null | undefined)[] {
+    const values = this.fields.map((): string | null | undefined => undefined);
+    for (const [column, text] of spec) {
+      const index = this.fields.findIndex(({ name }) => name.toLowerCase() === column.toLowerCase());
+      if (index < 0) {
+        const remedy = suggestion(column, this.#table.partitionBy) || " DESCRIBE shows the partition columns.";
+        const message = `The table ${fullName(this.#table)} is not partitioned by it.${remedy}`;
+        throw new HeadwaterError("PARTITIONS_NOT_FOUND", message, { place: { column } });
+      }
+      if (text === undefined) continue;
+      values[index] = this.#spelt(this.fields[index], text);
+      if (values[index] !== undefined) continue;
+      const message = `"${text}" is not a value of the type ${typeName(this.fields[index].type).toUpperCase()}.`;
+      throw new HeadwaterError("CAST_INVALID_INPUT", message, { place: { column } });
+    }
+    return values;
+  }
+
+  /** Those with the given values, where any is given. */
+  matching(values: readonly (string | null | undefined)[]): Partition[] {
+    const fits = (text: string | null, index: number) =>
+      values[index] === undefined || values[index] === this.#spelt(this.fields[index], text);
+    return this.all().filter((partition) => partition.values.every(fits));
+  }
+
+  /** The one partition that a clause with every column means, as it is or would be. */
+  only(spec: PartitionSpec): Partition {
+    const values = this.valuesOf(spec);
+    const missing = this.fields.find((_, index) => values[index] === undefined);
+    if (missing) {
+      const message = "The PARTITION clause needs a value for this column too.";
+      throw new HeadwaterError("INVALID_PARTITION_SPEC", message, { place: { column: missing.name } });
+    }
+    const name = this.fields.map((field, index) => directoryName(field.name, values[index] ?? null)).join("/");
+    return (!this.has(name) && this.matching(values)[0]) || this.named(name);
+  }
+
+  /** The directories below the table's that are named as its partitions. */
+  async onDisk(directory = this.root, above: readonly string[] = []): Promise<Partition[]> {
+    const field = this.fields[above.length];
+    if (!field) return [{ ...this.named(above.join("/")), location: directory }];
+    const found: Partition[][] = [];
+    for (const { path, kind } of await fileSystemFor(directory).list(directory)) {
+      const isNamed = kind === "directory" && !isHidden(path) && /^[^=]+=./s.test(basename(path));
+      const name = isNamed ? parseDirectoryName(basename(path), path) : undefined;
+      if (name?.column.toLowerCase() !== field.name.toLowerCase()) continue;
+      found.push(await this.onDisk(path, [...above, directoryName(field.name, name.text)]));
+    }
+    return found.flat();
+  }
+
+  /** What to store for a partition. */
+  recordOf({ name, location }: Partition) {
+    return location === join(this.root, name) ? {} : { location: this.#warehouse.stored(location) };
+  }
+}

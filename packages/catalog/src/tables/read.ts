@@ -1,0 +1,115 @@
+// The plan that reads a table or a stored view.
+import { type DataSourceProvider, HeadwaterError, type SourceReader, StructType } from "@headwater/core";
+import { type Expression, type GivenOptions, type Plan, readerOf, type TablePlan } from "@headwater/core/internal";
+import { Parser } from "@headwater/sql/internal";
+import { fullName, tableChanged } from "../errors.js";
+import type { RelationRecord, TableRecord, ViewRecord } from "../records.js";
+import { CATALOG_NAME, type Warehouse } from "../warehouse.js";
+import { optionsOf, withVariables } from "./options.js";
+import { fieldsOf, Partitions } from "./partitions.js";
+
+const MAX_ATTEMPTS = 100;
+
+/** Whether files that were written for one definition can be read under the other. */
+export function sameShape(left: TableRecord, right: TableRecord): boolean {
+  const shapeOf = ({ format, options, location, path, schema, partitionBy, bucketBy }: TableRecord) =>
+    JSON.stringify([format, options, location, path, schema, partitionBy, bucketBy]);
+  return shapeOf(left) === shapeOf(right);
+}
+
+/** Lists the files of one revision of the table: a listing that a commit overlapped is made again. */
+function listingReader(reader: SourceReader, table: TableRecord, warehouse: Warehouse): SourceReader {
+  const current = async () => {
+    await warehouse.ledger.refresh();
+    const found = warehouse.relation(table);
+    if (found.kind === "table" && sameShape(found, table)) return found;
+    throw tableChanged(table);
+  };
+  return {
+    ...reader,
+    resolveSchema: undefined,
+    async newScanBuilder(request, context) {
+      for (let attempt = 0, before = await current(); attempt < MAX_ATTEMPTS; attempt++) {
+        await warehouse.ledger.settle(before.id);
+        const { partitionBy, bucketBy } = before;
+        const layout = { partitionBy, bucketBy, partitions: new Partitions(before, warehouse).all() };
+        const [outcome] = await Promise.allSettled([reader.newScanBuilder({ ...request, layout }, context)]);
+        const { revision } = before;
+        before = await current();
+        if (before.revision !== revision) continue;
+        if (outcome.status === "rejected") throw outcome.reason;
+        return outcome.value;
+      }
+      throw tableChanged(table);
+    },
+  };
+}
+
+async function planOfTable(table: TableRecord, warehouse: Warehouse, extra?: GivenOptions): Promise<Plan> {
+  const provider = await warehouse.runtime.registry.provider(table.format);
+  const { location, path } = table;
+  const format: DataSourceProvider =
+    location === undefined ? provider : { ...provider, reader: listingReader(readerOf(provider), table, warehouse) };
+  const paths = location === undefined ? (path ? [withVariables(path)] : []) : [warehouse.absolute(location)];
+  const options = optionsOf(table.options, provider, "reader", extra);
+  return { kind: "load", load: { format, options, paths, schema: new StructType(fieldsOf(table)) } };
+}
+
+/** A view's query, in which every stored table and view is looked up. `within` holds the views that read this one. */
+export async function queryOfView(
+  view: Pick<ViewRecord, "database" | "name" | "text" | "searches">,
+  warehouse: Warehouse,
+  within: readonly string[] = [],
+): Promise<Plan> {
+  const way = [...within, fullName(view)];
+  if (within.includes(fullName(view))) {
+    throw new HeadwaterError("RECURSIVE_VIEW", `A view cannot read itself, as here: ${way.join(" reads ")}.`);
+  }
+  const plans = new Map<string, Plan>();
+  const parse = () =>
+    new Parser(view.text, {}, (name) => {
+      const key = JSON.stringify(name);
+      const plan = plans.get(key) ?? { kind: "table", name, database: view.searches };
+      plans.set(key, plan);
+      return plan;
+    }).query();
+  parse();
+  for (const [key, plan] of plans) {
+    const found = plan.kind === "table" && warehouse.find(warehouse.qualified(plan.name, plan.database));
+    if (found) plans.set(key, await planOfRelation(found, warehouse, way));
+  }
+  return parse();
+}
+
+/** The view keeps the columns that it was made with, though its tables gain others. */
+function asDeclared(view: ViewRecord, child: Plan): Plan {
+  const fields = fieldsOf(view);
+  const names = view.queryColumns.map((name) => name.toLowerCase());
+  if (new Set(names).size < names.length)
+    return { kind: "alias", name: [view.name], child, columns: fields.map(({ name }) => name) };
+  const items = fields.map(({ name }, index): Expression => {
+    return { kind: "alias", name, args: [{ kind: "column", path: [view.queryColumns[index]], args: [] }] };
+  });
+  return { kind: "select", child, items };
+}
+
+async function planOfRelation(
+  found: RelationRecord,
+  warehouse: Warehouse,
+  within: readonly string[],
+  options?: GivenOptions,
+): Promise<Plan> {
+  if (found.kind === "view" && options?.size) {
+    throw new HeadwaterError("INVALID_PARAMETER_VALUE", `The view ${fullName(found)} takes no options.`);
+  }
+  const child =
+    found.kind === "table"
+      ? await planOfTable(found, warehouse, options)
+      : asDeclared(found, await queryOfView(found, warehouse, within));
+  return { kind: "alias", name: [CATALOG_NAME, found.database, found.name], child };
+}
+
+export async function planOf({ name, database, options }: TablePlan, warehouse: Warehouse): Promise<Plan | undefined> {
+  const found = warehouse.find(warehouse.qualified(name, database));
+  return found && planOfRelation(found, warehouse, [], options);
+}

@@ -1,0 +1,59 @@
+// Writes rows, already in a table's columns, through its connector.
+import type { DataSourceProvider, SaveMode, SourceWriter, WriteSummary } from "@headwater/core";
+import { type GivenOptions, type Plan, runWrite, SKIPPED } from "@headwater/core/internal";
+import { stageOnly } from "@headwater/files/internal";
+import { Transaction } from "../ledger.js";
+import type { Warehouse } from "../warehouse.js";
+import { commitFiles, type TableWrite, targetOf } from "./commit.js";
+import { putTable } from "./lifecycle.js";
+import { optionsOf, withVariables } from "./options.js";
+
+function committingWriter(writer: SourceWriter, write: TableWrite, warehouse: Warehouse): SourceWriter {
+  // As in Spark, neither a Hive table nor a dynamic overwrite gets a marker.
+  const marksSuccess = !write.table.hive && write.overwrites !== "written";
+  return {
+    ...writer,
+    async newWriteBuilder(request, context) {
+      const builder = await writer.newWriteBuilder(request, context);
+      return {
+        build: async (mode) =>
+          stageOnly(await builder.build(mode), marksSuccess, (staged) => commitFiles(write, staged, warehouse)),
+      };
+    },
+  };
+}
+
+/** The mode for a connector that commits by itself. What it writes to may be there though the table is not. */
+function modeOf({ ifExists, overwrites }: TableWrite): SaveMode {
+  if (ifExists === "replace" || overwrites) return "overwrite";
+  return ifExists === "fail" ? "errorIfExists" : ifExists === "skip" ? "ignore" : "append";
+}
+
+export async function writeTable(
+  rows: Plan,
+  write: TableWrite,
+  warehouse: Warehouse,
+  extra?: GivenOptions,
+): Promise<WriteSummary> {
+  const { runtime, ledger } = warehouse;
+  const { table } = write;
+  // A trial that commits nothing, so that a write that cannot land fails before it starts.
+  if (!(await ledger.transact(() => targetOf(write, new Transaction(), warehouse)))) return SKIPPED;
+  const provider = await runtime.registry.provider(table.format);
+  const { location, path, partitionBy, bucketBy } = table;
+  const save = { options: optionsOf(table.options, provider, "writer", extra), partitionBy, bucketBy };
+  const mode = modeOf(write);
+  if (location !== undefined) {
+    const format: DataSourceProvider = {
+      ...provider,
+      writer: provider.writer && committingWriter(provider.writer, write, warehouse),
+    };
+    const staging = mode === "overwrite" ? mode : "append";
+    return runWrite(rows, { ...save, format, path: warehouse.absolute(location), mode: staging }, runtime);
+  }
+  const summary = await runWrite(rows, { ...save, format: provider, path: path && withVariables(path), mode }, runtime);
+  await ledger.transact(async (transaction) => {
+    if (write.ifExists && (await targetOf(write, transaction, warehouse))?.isNew) putTable(transaction, table);
+  });
+  return summary;
+}
