@@ -1,8 +1,8 @@
 import { isUtf8 } from "node:buffer";
-import type { Context, DataType } from "@headwater/core";
+import type { DataType } from "@headwater/core";
 import { zoneOf } from "@headwater/files";
 import type { TimeZone } from "@headwater/kernels";
-import { invalidOptions, nestedTooDeeply } from "./errors.js";
+import { nestedTooDeeply } from "./errors.js";
 import type { Options } from "./options.js";
 
 /** Bytes as a string with a character for each. Hive's separators are bytes, which need not be valid UTF-8. */
@@ -12,7 +12,6 @@ export interface Delimiters {
   /** One for each level of nesting, from the columns down. */
   readonly separators: readonly ByteString[];
   readonly escaper?: ByteString;
-  readonly lineEnd: ByteString;
   readonly nullText: ByteString;
   readonly zone: TimeZone;
 }
@@ -29,11 +28,7 @@ export function decodeUtf8(text: ByteString, onInvalid?: () => void): string {
   return bytes.toString();
 }
 
-const range = (first: number, last: number) =>
-  Array.from({ length: last - first + 1 }, (_, index) => String.fromCharCode(first + index));
-
-/** The control characters but for tab, line ends, form feed and escape, then the bytes beyond ASCII. */
-const DEEPER_SEPARATORS = [...range(4, 8), "\v", ...range(14, 26), ...range(28, 31), ...range(128, 255)];
+const DEEPER_SEPARATORS = "\x04\x05\x06\x07\x08";
 
 /** Hive takes a number from -128 to 127 as a byte's code, and the low byte of the first character of anything else. */
 function byteOf(option: string | undefined, fallback: ByteString): ByteString {
@@ -42,7 +37,7 @@ function byteOf(option: string | undefined, fallback: ByteString): ByteString {
   return String.fromCharCode((number >= -128 && number <= 127 ? number : option.charCodeAt(0)) & 255);
 }
 
-export function delimitersOf(options: Options, { conf }: Pick<Context, "conf">): Delimiters {
+export function delimitersOf(options: Options): Delimiters {
   return {
     separators: [
       byteOf(options.fieldDelim ?? options["serialization.format"], "\x01"),
@@ -51,21 +46,19 @@ export function delimitersOf(options: Options, { conf }: Pick<Context, "conf">):
       ...DEEPER_SEPARATORS,
     ],
     escaper: options.escapeDelim === undefined ? undefined : byteOf(options.escapeDelim, "\\"),
-    lineEnd: byteOf(options.lineDelim, "\n"),
     nullText: encodeUtf8(options.nullValue),
-    zone: zoneOf(options, conf),
+    zone: zoneOf({ timeZone: options.timeZone ?? "UTC" }, {}),
   };
 }
 
 /** How many levels of separators a value of this type takes. */
-export function levelsOf(type: DataType): number {
+function levelsOf(type: DataType): number {
   if (type.kind === "array") return 1 + levelsOf(type.element);
   if (type.kind === "map") return 2 + Math.max(levelsOf(type.key), levelsOf(type.value));
   if (type.kind !== "struct") return 0;
   return 1 + type.fields.reduce((most, field) => Math.max(most, levelsOf(field.type)), 0);
 }
 
-export function checkDelimiters({ separators, lineEnd }: Delimiters, row: DataType): void {
-  if (levelsOf(row) > separators.length) throw nestedTooDeeply(separators.length);
-  if (NOT_ASCII.test(lineEnd)) throw invalidOptions("lineDelim must be an ASCII character.");
+export function checkNesting({ separators }: Delimiters, row: DataType): void {
+  if (levelsOf(row) > separators.length) throw nestedTooDeeply(separators.length - 1);
 }

@@ -6,20 +6,16 @@ export function invalidOptions(message: string): HeadwaterError {
 }
 
 export function nestedTooDeeply(levels: number): HeadwaterError {
-  const message = `Delimited text has separators for ${levels} levels of nesting, and the schema needs more. Use rcfile.`;
+  const message = `Delimited text has separators for ${levels} levels of nesting (a map takes two), and the schema needs more. Use rcfile.`;
   return new HeadwaterError("UNSUPPORTED_DATA_TYPE_FOR_DATASOURCE", message);
 }
 
-export function unreadable(path: string, message: string, cause?: unknown): HeadwaterError {
-  return new HeadwaterError("FAILED_READ_FILE", message, { place: { path }, cause });
+export function unreadable(path: string, message: string): HeadwaterError {
+  return new HeadwaterError("FAILED_READ_FILE", message, { place: { path } });
 }
 
-export function damaged(path: string, problem: string, cause?: unknown): HeadwaterError {
-  return unreadable(
-    path,
-    `it is cut short or damaged: ${problem}. Get a whole copy, or set ignoreCorruptFiles.`,
-    cause,
-  );
+export function damaged(path: string, problem: string): HeadwaterError {
+  return unreadable(path, `it is cut short or damaged: ${problem}. Get a whole copy, or set ignoreCorruptFiles.`);
 }
 
 export function wrongFormat(path: string, expected: string): HeadwaterError {
@@ -62,4 +58,9 @@ export function willReadDifferently(column: string, cause: string, remedy: strin
     code: "HIVE_AMBIGUOUS_VALUE",
     message: `Column "${column}": a value ${cause}, so it will not be read back as it was. ${remedy}`,
   };
+}
+
+export function emptyBinary(column: string): HeadwaterError {
+  const message = "an empty BINARY would be read as null from an RCFile. Use ColumnarSerDe, or another fileFormat.";
+  return new HeadwaterError("TASK_WRITE_FAILED", message, { place: { column } });
 }

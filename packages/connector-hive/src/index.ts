@@ -1,10 +1,12 @@
-import type { Context, DataType, StructType } from "@headwater/core";
+import type { DataType, StructType } from "@headwater/core";
 import { defineFileFormat } from "@headwater/files";
-import { checkDelimiters, delimitersOf } from "./delimiters.js";
+import { checkNesting, delimitersOf } from "./delimiters.js";
 import { checkSerde, hasBinaryValues, type Options, options, settings } from "./options.js";
+import * as rcfile from "./rc-file.js";
+import * as sequencefile from "./sequence-file.js";
 import * as textfile from "./text-file.js";
 
-const FORMATS = { textfile };
+const FORMATS = { textfile, sequencefile, rcfile };
 
 const LACKING = new Set<DataType["kind"]>(["void", "timestamp_ntz", "yearMonthInterval", "dayTimeInterval"]);
 
@@ -14,9 +16,9 @@ function supportsType(type: DataType): boolean {
   return type.kind === "array" ? supportsType(type.element) : !LACKING.has(type.kind);
 }
 
-function check(options: Options, { fields }: StructType, context: Context): void {
+function check(options: Options, { fields }: StructType): void {
   checkSerde(options);
-  if (!hasBinaryValues(options)) checkDelimiters(delimitersOf(options, context), { kind: "struct", fields });
+  if (!hasBinaryValues(options)) checkNesting(delimitersOf(options), { kind: "struct", fields });
 }
 
 /** The files of Hive tables: delimited text, SequenceFile and RCFile. They hold no schema, so a read needs one. */
@@ -30,13 +32,14 @@ export const hive = defineFileFormat({
   reader: {
     options,
     splittable: () => true,
-    check: ({ options, dataSchema }, context) => check(options, dataSchema, context),
+    check: ({ options, dataSchema }) => check(options, dataSchema),
     decode: (split, request, task) => FORMATS[task.options.fileFormat].decode(split, request, task),
   },
   writer: {
     options,
+    compressesItself: ({ fileFormat }) => fileFormat !== "textfile",
     extension: () => "",
-    check: ({ options, schema }, context) => check(options, schema, context),
+    check: ({ options, schema }) => check(options, schema),
     encode: (batches, schema, task) => FORMATS[task.options.fileFormat].encode(batches, schema, task),
   },
 });

@@ -28,11 +28,13 @@ export const options = z.object({
     "What stands before a separator that is part of a string. By default nothing.",
     "escape.delim",
   ),
-  lineDelim: delimiter(
-    "What ends a row of a `textfile`. By default LF, CRLF and CR are read, and LF is written.",
-    "line.delim",
-  ),
+  lineDelim: z
+    .optional(z.string().check(z.refine((text) => text === "\n", "must be a line feed, the only one that Hive reads")))
+    .check(about("What ends a row. As in Spark, it can only be a line feed.", "line.delim")),
   nullValue: z._default(z.string(), "\\N").check(about("The text of a null.", "serialization.null.format")),
+  timeZone: z
+    .optional(z.string())
+    .check(about("The zone of timestamps. By default UTC in files, and the session's in the names of partitions.")),
 });
 
 export const settings = z.object({
@@ -44,8 +46,8 @@ export const settings = z.object({
     .check(about("With `strict`, an insert into a Hive table must give the value of one partition column or more.")),
 });
 
-/** `timeZone` and `compression` are added by `defineFileFormat`. */
-export type Options = z.output<typeof options> & { readonly timeZone?: string; readonly compression?: string };
+/** `compression` is added by `defineFileFormat`. */
+export type Options = z.output<typeof options> & { readonly compression?: string };
 
 export const hasBinaryValues = ({ fileFormat, serde }: Options) => fileFormat === "rcfile" && serde !== TEXT_COLUMNS;
 

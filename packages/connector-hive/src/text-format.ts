@@ -7,7 +7,7 @@ import {
   type StructType,
   type TaskContext,
 } from "@headwater/core";
-import { type ByteString, delimitersOf, encodeUtf8, levelsOf } from "./delimiters.js";
+import { type ByteString, delimitersOf, encodeUtf8 } from "./delimiters.js";
 import { willReadDifferently } from "./errors.js";
 import type { Options } from "./options.js";
 import { scalarFormatter } from "./text-scalars.js";
@@ -16,8 +16,6 @@ type Format = (value: StoredValue) => ByteString;
 type List = readonly StoredValue[];
 
 const USE_RCFILE = "Use fileFormat=rcfile with its default serde.";
-/** Hive escapes all of these, whether the schema is that deep or not. */
-const ASCII_LEVELS = 26;
 
 function anyOf(bytes: readonly ByteString[], flags = ""): RegExp {
   return new RegExp(
@@ -28,11 +26,10 @@ function anyOf(bytes: readonly ByteString[], flags = ""): RegExp {
 
 /** Gives the text of one column's values, and warns of those that would be read as something else. */
 export function columnFormatter(field: StructField, task: TaskContext<Options>): Format {
-  const { separators, escaper, nullText, lineEnd, zone } = delimitersOf(task.options, task);
+  const { separators, escaper, nullText, zone } = delimitersOf(task.options);
   const { fileFormat } = task.options;
-  const lineEnds = anyOf(fileFormat !== "textfile" ? [] : lineEnd === "\n" ? ["\n", "\r"] : [lineEnd]);
-  const escaped =
-    escaper && anyOf([escaper, ...separators.slice(0, Math.max(ASCII_LEVELS, 1 + levelsOf(field.type)))], "g");
+  const lineEnds = anyOf(fileFormat === "textfile" ? ["\n", "\r"] : []);
+  const escaped = escaper && anyOf([escaper, ...separators], "g");
   let hasWarned = false;
 
   function warn(cause: string, remedy: string): void {
@@ -94,7 +91,7 @@ export function columnFormatter(field: StructField, task: TaskContext<Options>):
 
 /** Gives a batch as rows of delimited text. */
 export function rowFormatter({ fields }: StructType, task: TaskContext<Options>): (batch: ColumnBatch) => ByteString[] {
-  const [separator] = delimitersOf(task.options, task).separators;
+  const [separator] = delimitersOf(task.options).separators;
   const formatters = fields.map((field) => columnFormatter(field, task));
   return ({ length, columns }) => {
     const texts = fields.map(({ type }, index) => readColumn(type, columns[index]).map(formatters[index]));

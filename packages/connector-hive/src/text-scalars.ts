@@ -2,6 +2,7 @@
 import type { DataType, StoredValue } from "@headwater/core";
 import {
   daysFromCivil,
+  FIRST_GREGORIAN_DAY,
   formatDate,
   formatDecimal,
   formatDouble,
@@ -19,25 +20,39 @@ import type { ByteString } from "./delimiters.js";
 /** Gives `undefined` for text that is not of the type. */
 type Parse = (text: ByteString) => StoredValue | undefined;
 
-const INTEGER = /^([+-]?\d+)(?:\.\d*)?$/;
+const INTEGER = /^([+-]?\d+)(?:\.\d*)?$|^[+-]?\.\d+$/;
 const DATE = /^(\d{4})-(\d\d?)-(\d\d?)$/;
 const TIMESTAMP = /^ *(\d{4})-(\d\d?)-(\d\d?) (\d+):(\d+):(\d+)(?:\.(\d{1,9}))? *$/;
 const BASE64 = /^[\w+/=\- \t\r\n]*$/;
+/** Those that October 1582 lacks in Java's old calendar. */
+const SKIPPED_DAYS = 10;
 const BOOLEANS = new Map([
   ["true", true],
   ["false", false],
 ]);
 
+/** A fraction is cut off. */
+function wholePart(text: ByteString): string | undefined {
+  const match = INTEGER.exec(text);
+  return match ? (match[1] ?? "0") : undefined;
+}
+
+/** Base64 up to its first padding. Text that is not base64, or too short for a byte, stands for itself. */
+function binary(text: ByteString): Uint8Array {
+  const decoded = BASE64.test(text) ? Buffer.from(text.split("=", 1)[0], "base64") : undefined;
+  return decoded?.length ? decoded : Buffer.from(text, "latin1");
+}
+
 function integer(bits: number): Parse {
   const limit = 2 ** (bits - 1);
   return (text) => {
-    const value = Number(INTEGER.exec(text)?.[1]);
+    const value = Number(wholePart(text));
     return value >= -limit && value < limit ? value : undefined;
   };
 }
 
 function long(text: ByteString): bigint | undefined {
-  const digits = INTEGER.exec(text)?.[1];
+  const digits = wholePart(text);
   if (digits === undefined || Math.abs(Number(digits)) > 2 ** 64) return undefined;
   const value = BigInt(digits);
   return BigInt.asIntN(64, value) === value ? value : undefined;
@@ -47,7 +62,9 @@ function long(text: ByteString): bigint | undefined {
 function daysOf(match: RegExpExecArray | null): number | undefined {
   if (!match) return undefined;
   const [year, month, day] = [Number(match[1]), Number(match[2]), Number(match[3])];
-  return month >= 1 && month <= 12 && day >= 1 && day <= 31 ? daysFromCivil(year, month, day) : undefined;
+  if (month < 1 || month > 12 || day < 1 || day > 31) return undefined;
+  const days = daysFromCivil(year, month, day);
+  return days < FIRST_GREGORIAN_DAY && days >= FIRST_GREGORIAN_DAY - SKIPPED_DAYS ? days + SKIPPED_DAYS : days;
 }
 
 function timestamp(text: ByteString, zone: TimeZone): bigint | undefined {
@@ -68,14 +85,14 @@ const PARSERS: Partial<Record<DataType["kind"], Parse>> = {
   float: parseFloat32,
   double: parseDouble,
   date: (text) => daysOf(DATE.exec(text)),
-  binary: (text) => Buffer.from(text, BASE64.test(text) ? "base64" : "latin1"),
+  binary,
 };
 
 export function scalarParser(type: DataType, zone: TimeZone): Parse {
   if (type.kind === "timestamp") return (text) => timestamp(text, zone);
   if (type.kind !== "decimal") return PARSERS[type.kind] ?? (() => null);
   return (text) => {
-    const exact = parseExactDecimal(text.trim());
+    const exact = parseExactDecimal(text);
     return exact && rescaleDecimal(exact.unscaled, exact.scale, type.precision, type.scale);
   };
 }

@@ -96,6 +96,8 @@ export interface FileWriter<Options extends $ZodObject = $ZodObject> {
   readonly options: Options;
   /** Whether two columns may have the same name. */
   readonly duplicateNames?: boolean;
+  /** Whether, with these options, a text format's `encode` applies `compression` inside the file and not to all of it. */
+  compressesItself?(options: output<Options>): boolean;
   /** The end of a part file's name, such as `.csv` or `.snappy.parquet`. A text format's codec adds its own. */
   extension(options: output<Options>, context: Context): string;
   /** Throws, before any task runs, if the data cannot be written this way. */

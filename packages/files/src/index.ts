@@ -1,3 +1,4 @@
+export { hadoopCodec } from "./compression/options.js";
 export { defineFileFormat, type FileSource } from "./define.js";
 export type * from "./format.js";
 export { mergeSchemas } from "./read/merge.js";

@@ -1,4 +1,5 @@
 import * as z from "zod/mini";
+import { CODECS, type StreamCodec } from "./index.js";
 
 const HADOOP_PACKAGE = "org.apache.hadoop.io.compress.";
 /** Each value of the option, with Hadoop's classes for it. */
@@ -17,6 +18,13 @@ const NAMES = Object.keys(HADOOP_CLASSES);
 function shortName(value: string): string {
   const named = NAMES.find((name) => HADOOP_CLASSES[name].some((className) => value === HADOOP_PACKAGE + className));
   return named ?? value.toLowerCase();
+}
+
+/** The codec that a value of `compression` or one of Hadoop's classes names, for a format that packs its own parts. */
+export function hadoopCodec(nameOrClass: string): (StreamCodec & { readonly className: string }) | undefined {
+  const name = shortName(nameOrClass);
+  const codec = NAMES.includes(name) ? CODECS.find((candidate) => candidate.name === name) : undefined;
+  return codec && { ...codec, className: HADOOP_PACKAGE + HADOOP_CLASSES[name].at(-1) };
 }
 
 export const textSinkOptions = {

@@ -132,8 +132,9 @@ export function sourceWriter(
       throw cannotWriteThere(path, "a single file has no partitions and no limit on its rows. Write to a directory.");
     }
     const implied = target.singleFile && options.compression === undefined ? codecOfFile(path) : undefined;
-    const codec = format.text ? (implied ?? CODECS.find(({ name }) => name === options.compression)) : undefined;
-    if (format.text && target.singleFile && codec !== codecOfFile(path)) throw misleadingName(path, codec);
+    const packsWhole = format.text && !writer.compressesItself?.(options);
+    const codec = packsWhole ? (implied ?? CODECS.find(({ name }) => name === options.compression)) : undefined;
+    if (packsWhole && target.singleFile && codec !== codecOfFile(path)) throw misleadingName(path, codec);
     const extension = writer.extension(options, context) + (codec?.extensions[0] ?? "");
     const overwrites = options.partitionOverwriteMode ?? context.conf["spark.sql.sources.partitionOverwriteMode"];
     const job = {
