@@ -24,6 +24,8 @@ test.each([
   ["README.md", 2],
   ["docs/jdbc.md", 1],
   ["docs/sql.md", 3],
+  ["docs/tables.md", 1],
+  ["packages/catalog/README.md", 1],
   ["packages/sql/README.md", 2],
 ])("each example in %s prints what its last comment says", (page, count) => {
   const examples = [...readFileSync(join(root, page), "utf8").matchAll(/```js\n([\s\S]*?)```/g)];
