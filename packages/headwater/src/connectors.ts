@@ -3,6 +3,12 @@ import { jdbcArguments } from "@headwater/connector-jdbc/arguments";
 /** Every connector that comes with this package. Each is imported when it is first used. */
 export const builtInConnectors = [
   {
+    name: "@headwater/connector-avro",
+    shortName: "avro",
+    aliases: ["com.databricks.spark.avro", "org.apache.spark.sql.avro.AvroFileFormat"],
+    load: async () => (await import("@headwater/connector-avro")).avro,
+  },
+  {
     name: "@headwater/connector-csv",
     shortName: "csv",
     aliases: [

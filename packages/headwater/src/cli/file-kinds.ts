@@ -17,6 +17,7 @@ export const EXTENSIONS = new Map<string, FileKind>([
   [".jsonl", { format: "json" }],
   [".ndjson", { format: "json" }],
   [".txt", { format: "text" }],
+  [".avro", { format: "avro" }],
   [".orc", { format: "orc" }],
   [".parquet", { format: "parquet" }],
   [".pq", { format: "parquet" }],

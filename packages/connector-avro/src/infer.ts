@@ -1,0 +1,104 @@
+// The SQL types of Avro's, as Spark maps them.
+import { type DataType, type ErrorPlace, type StructField, StructType } from "@headwater/core";
+import type { FileInferRequest } from "@headwater/files";
+import { incompatible, noAvroFiles, within } from "./errors.js";
+import { type AvroSchema, describe, membersOf, nameOf, widerMember } from "./format/schema.js";
+import { givenSchema } from "./given-schema.js";
+import type { ReadOptions } from "./options.js";
+import { isWanted, readHeader } from "./read/container.js";
+
+const MAX_PRECISION = 38;
+/** A short schema can use its names so often that it stands for billions of types. */
+const MAX_TYPES = 200_000;
+const MAX_DEPTH = 200;
+
+const PLAIN_KINDS = {
+  null: "void",
+  boolean: "boolean",
+  int: "int",
+  long: "bigint",
+  float: "float",
+  double: "double",
+  bytes: "binary",
+  fixed: "binary",
+  string: "string",
+  enum: "string",
+} as const;
+
+const LOGICAL_KINDS: Record<string, "date" | "timestamp" | "timestamp_ntz" | undefined> = {
+  date: "date",
+  "timestamp-millis": "timestamp",
+  "timestamp-micros": "timestamp",
+  "local-timestamp-millis": "timestamp_ntz",
+  "local-timestamp-micros": "timestamp_ntz",
+};
+
+function leafType(schema: AvroSchema, plain: keyof typeof PLAIN_KINDS, place: ErrorPlace): DataType {
+  const { decimal, logical = "", sqlType } = schema;
+  if (decimal && decimal.precision > MAX_PRECISION)
+    throw incompatible(place, `${describe(schema)} has more than ${MAX_PRECISION} digits. Read the column as BINARY.`);
+  if (decimal) return { kind: "decimal", ...decimal };
+  const kind = LOGICAL_KINDS[logical];
+  if (!kind && sqlType?.startsWith("interval")) return new StructType().add("value", sqlType).fields[0].type;
+  return { kind: kind ?? PLAIN_KINDS[plain] };
+}
+
+function sqlTypeOf(root: AvroSchema, options: ReadOptions, path: string | undefined): DataType | undefined {
+  let visited = 0;
+
+  /** Undefined for what lies below `recursiveFieldMaxDepth`. */
+  function convert(schema: AvroSchema, above: readonly AvroSchema[], place: ErrorPlace): DataType | undefined {
+    if (++visited > MAX_TYPES || above.length > MAX_DEPTH)
+      throw incompatible({ path }, "The Avro schema is too large or too deep. Give a schema of the columns you need.");
+    const inner = (child: AvroSchema, at = place) => convert(child, [...above, schema], at);
+    const struct = (members: readonly { name: string; schema: AvroSchema }[]): DataType => ({
+      kind: "struct",
+      fields: members.flatMap(({ name, schema: member }): StructField[] => {
+        const type = inner(member, within(place, name));
+        return type ? [{ name, type, nullable: true }] : [];
+      }),
+    });
+    switch (schema.type) {
+      case "record": {
+        const depth = above.filter((outer) => outer === schema).length;
+        if (depth > 0 && options.recursiveFieldMaxDepth <= 0)
+          throw incompatible(place, `The record ${schema.name} holds itself. Set recursiveFieldMaxDepth to 1 to 15.`);
+        return depth > 0 && depth >= options.recursiveFieldMaxDepth ? undefined : struct(schema.fields);
+      }
+      case "array": {
+        const element = inner(schema.items);
+        return element && { kind: "array", element, containsNull: true };
+      }
+      case "map": {
+        const value = inner(schema.items);
+        return value && { kind: "map", key: { kind: "string" }, value, valueContainsNull: true };
+      }
+      case "union": {
+        const members = membersOf(schema);
+        const wider = widerMember(members);
+        if (wider) return { kind: wider.type === "long" ? "bigint" : "double" };
+        if (members.length < 2) return members.length === 0 ? { kind: "void" } : inner(members[0]);
+        const nameAt = (position: number) =>
+          options.enableStableIdentifiersForUnionType
+            ? options.stableIdentifierPrefixForUnionType + nameOf(members[position])
+            : `member${position}`;
+        return struct(members.map((member, position) => ({ name: nameAt(position), schema: member })));
+      }
+      default:
+        return leafType(schema, schema.type, place);
+    }
+  }
+
+  return convert(root, [], { path });
+}
+
+/** The columns of `avroSchema`, or else those of the first file. */
+export async function inferSchema({ options, files }: FileInferRequest<ReadOptions>): Promise<StructType> {
+  const given = await givenSchema(options);
+  const first = given ? undefined : files.find((file) => isWanted(file, options));
+  const schema = first ? (await readHeader(first)).schema : given?.schema;
+  if (!schema) throw noAvroFiles(files[0].path);
+  const type = sqlTypeOf(schema, options, first?.path);
+  if (type?.kind === "struct") return new StructType(type.fields);
+  throw incompatible({ path: first?.path }, `The Avro schema is ${describe(schema)}, but rows must be records.`);
+}

@@ -1,0 +1,57 @@
+import * as z from "zod/mini";
+
+function option<Schema extends z.ZodMiniType>(schema: Schema, description: string): Schema {
+  return schema.check(z.meta({ description }));
+}
+
+const flag = (byDefault: boolean, description: string) => option(z._default(z.boolean(), byDefault), description);
+const text = (byDefault: string, description: string) => option(z._default(z.string(), byDefault), description);
+const rebaseMode = () => z.enum(["CORRECTED", "LEGACY", "EXCEPTION"]);
+
+const shared = (schemaMeaning: string) => ({
+  avroSchema: option(z.optional(z.string()), `An Avro schema, as JSON text. ${schemaMeaning}`),
+  avroSchemaUrl: option(z.optional(z.string()), "The path or `file:` URL of a local file that holds `avroSchema`."),
+  positionalFieldMatching: flag(false, "Match columns and struct fields to Avro's fields by position, not by name."),
+});
+
+export const readOptions = z.object({
+  ...shared("Each file is resolved against it, with its aliases and defaults."),
+  ignoreExtension: flag(true, "Whether files whose names do not end in `.avro` are read too."),
+  mode: option(
+    z._default(z.enum(["FAILFAST", "PERMISSIVE", "DROPMALFORMED"]), "FAILFAST"),
+    "As in Spark, a damaged file is an error in every mode. Any but the default gives a warning that says so.",
+  ),
+  datetimeRebaseMode: option(
+    z.optional(rebaseMode()),
+    "How to read dates before 1582-10-15 and timestamps before 1900 in files that do not name their calendar. The default is `spark.sql.avro.datetimeRebaseModeInRead`.",
+  ),
+  enableStableIdentifiersForUnionType: flag(false, "Name a union's fields after their types, not their positions."),
+  stableIdentifierPrefixForUnionType: text("member_", "What those names start with."),
+  recursiveFieldMaxDepth: option(
+    z._default(z.int().check(z.lte(15)), -1),
+    "How many levels of a record that holds itself are read, from 1 to 15. Below 1, such a record is an error.",
+  ),
+});
+
+export const writeOptions = z.object({
+  ...shared("It is written instead of the one that is made from the columns."),
+  recordName: text("topLevelRecord", "The name of the top record."),
+  recordNamespace: text("", "The namespace of the top record."),
+  compression: option(
+    z.optional(z.string()),
+    "`uncompressed`, `snappy`, `deflate`, `bzip2`, `xz` or `zstandard`. The default is `spark.sql.avro.compression.codec`, which is `snappy`.",
+  ),
+});
+
+export const settings = z.object({
+  "spark.sql.avro.compression.codec": text("snappy", "The codec for writing, unless an option names one."),
+  "spark.sql.avro.deflate.level": option(
+    z._default(z.int().check(z.gte(-1), z.lte(9)), -1),
+    "The level of deflate, from 0 to 9. -1 is zlib's default.",
+  ),
+  "spark.sql.avro.datetimeRebaseModeInRead": option(z._default(rebaseMode(), "CORRECTED"), "How to read old dates."),
+  "spark.sql.avro.datetimeRebaseModeInWrite": option(z._default(rebaseMode(), "CORRECTED"), "How to write old dates."),
+});
+
+export type ReadOptions = z.output<typeof readOptions>;
+export type WriteOptions = z.output<typeof writeOptions>;

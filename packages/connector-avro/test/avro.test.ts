@@ -1,0 +1,161 @@
+import { readFileSync, statSync, writeFileSync } from "node:fs";
+import fc from "fast-check";
+import { HeadwaterError } from "headwater";
+import { expect, test } from "vitest";
+import { folder } from "../../files/test/folder.js";
+import { CODECS as BLOCK_CODECS } from "../src/format/codecs.js";
+import { CODECS, container, long, record, sampleFrame, sized } from "./samples.js";
+
+const failureOf = (action) =>
+  action.then(
+    () => undefined,
+    (error) => error,
+  );
+
+test.each(CODECS)("every type comes back from %s, in several splits", async (compression) => {
+  const { session, at } = folder({}, { "spark.sql.files.maxPartitionBytes": "9001" });
+  const frame = sampleFrame(session, 2000);
+  await frame.write.avro(at("a.avro"), { compression, singleFile: true });
+  const read = session.read.avro(at("a.avro"));
+  expect(await read.getNumPartitions()).toBeGreaterThan(1);
+  expect(await read.collect()).toEqual(await frame.collect());
+  expect(await read.select("pair", "id").collect()).toEqual(await frame.select("pair", "id").collect());
+  expect(Number(await read.count())).toBe(2000);
+});
+
+test("every block is read once, wherever the splits fall", async () => {
+  const first = container(record("int"), 1, long(0));
+  const blocks = [1, 2, 3, 4].map((n) => Buffer.from([...long(1), ...sized(long(n)), ...first.subarray(-16)]));
+  const { session, at } = folder({ "a.avro": Buffer.concat([first, ...blocks]) });
+  for (const bytes of [1, 2, 15, 16, 17, 19, 40]) {
+    session.conf.set("spark.sql.files.maxPartitionBytes", bytes);
+    expect((await session.read.avro(at("a.avro")).collect()).map(({ a }) => a)).toEqual([0, 1, 2, 3, 4]);
+  }
+});
+
+test("another program's decoder reads what the xz encoder writes", async () => {
+  const xz = BLOCK_CODECS.find(({ name }) => name === "xz");
+  const pieces = fc.array(fc.tuple(fc.uint8Array({ maxLength: 300, size: "max" }), fc.nat(60)), {
+    maxLength: 30,
+    size: "max",
+  });
+  const survives = async (runs) => {
+    const bytes = Buffer.concat(runs.flatMap(([piece, times]) => new Array(times % 3 ? 1 : times).fill(piece)));
+    const twice = Buffer.concat([bytes, bytes]);
+    return twice.equals(await xz.decompress(await xz.compress(twice, {})));
+  };
+  await fc.assert(fc.asyncProperty(pieces, survives), { numRuns: 40, seed: 1 });
+  expect((await xz.compress(Buffer.from("a row ".repeat(50_000)), {})).length).toBeLessThan(2000);
+});
+
+test("intervals, rows without bytes and files without rows come back", async () => {
+  const { session, at } = folder();
+  const frames = [
+    await session.sql("SELECT INTERVAL '1-2' YEAR TO MONTH a, INTERVAL '3 04' DAY TO HOUR b"),
+    await session.sql("SELECT NULL a"),
+    sampleFrame(session, 0),
+  ];
+  for (const frame of frames) {
+    await frame.write.mode("overwrite").avro(at("out"));
+    const read = session.read.avro(at("out"));
+    expect((await read.schema()).simpleString()).toBe((await frame.schema()).simpleString());
+    expect(await read.collect()).toEqual(await frame.collect());
+  }
+});
+
+test("settings choose the codec and its level, and options the record's name", async () => {
+  const { session, at } = folder({}, { "spark.sql.avro.compression.codec": "deflate" });
+  const options = { singleFile: true, recordName: "Sale", recordNamespace: "com.shop" };
+  await sampleFrame(session, 500).write.avro(at("small.avro"), options);
+  session.conf.set("spark.sql.avro.deflate.level", 0);
+  await sampleFrame(session, 500).write.avro(at("large.avro"), options);
+  expect(readFileSync(at("small.avro"), "latin1")).toMatch(/"name":"Sale","namespace":"com.shop".*deflate/s);
+  expect(statSync(at("large.avro")).size).toBeGreaterThan(2 * statSync(at("small.avro")).size);
+});
+
+test("an int is read as a smaller integer if it fits, as Hive stores them", async () => {
+  const { session, at } = folder({ "a.avro": container(record("int"), 1, long(-300)) });
+  expect(await session.read.schema("A SMALLINT").avro(at("a.avro")).collect()).toEqual([{ A: -300 }]);
+  const error = await failureOf(session.read.schema("a TINYINT").avro(at("a.avro")).collect());
+  expect(error.code).toBe("NUMERIC_VALUE_OUT_OF_RANGE");
+});
+
+test("positions count the columns that are not asked for", async () => {
+  const { session, at } = folder();
+  await (await session.sql("SELECT 1 a, 2 b")).write.avro(at("out"));
+  const frame = session.read.schema("x INT, y INT").avro(at("out"), { positionalFieldMatching: true });
+  expect(await frame.select("y").collect()).toEqual([{ y: 2 }]);
+});
+
+test("arrays may come in several pieces, with sizes", async () => {
+  const body = [...long(-2), ...long(2), ...long(1), ...long(2), ...long(1), ...long(3), 0];
+  const { session, at } = folder({ "a.avro": container(record({ type: "array", items: "int" }), 1, body) });
+  expect(await session.read.avro(at("a.avro")).collect()).toEqual([{ a: [1, 2, 3] }]);
+});
+
+test("what is lost gives a warning", async () => {
+  const { session, at, warnings } = folder({
+    "a.avro": container(record("string"), 2, [...sized([0xc3]), ...sized([0xa9])]),
+  });
+  expect(await session.read.avro(at("a.avro"), { mode: "PERMISSIVE" }).collect()).toEqual([{ a: "�" }, { a: "�" }]);
+  const avroSchema = JSON.stringify(record({ type: "long", logicalType: "timestamp-millis" }));
+  await (await session.sql("SELECT TIMESTAMP '2020-01-01 00:00:00.0001' a")).write.avro(at("out"), { avroSchema });
+  expect(warnings).toEqual(["AVRO_MODE_HAS_NO_EFFECT", "INVALID_UTF8_STRING", "MICROSECONDS_TRUNCATED"]);
+});
+
+function doubling(depth) {
+  if (depth === 0) return record("null", "r0");
+  const fields = [
+    { name: "a", type: doubling(depth - 1) },
+    { name: "b", type: `r${depth - 1}` },
+  ];
+  return { type: "record", name: `r${depth}`, fields };
+}
+
+test.each([
+  ["rows", container(record("null"), 2n ** 60n, []), /claims/],
+  ["items", container(record({ type: "array", items: "null" }), 1, [...long(2 ** 31 - 1), 0]), /claims/],
+  ["string", container(record("string"), 1, long(2 ** 30)), /does not fit/],
+  ["negative length", container(record("bytes"), 1, long(-1)), /does not fit/],
+  ["branch", container(record(["null", "int"]), 1, long(2)), /choice 2 of 2/],
+  ["number", container(record("long"), 1, new Array(12).fill(255)), /no end/],
+  ["remainder", container(record("int"), 1, [0, 0]), /bytes left/],
+  ["snappy length", container(record("int"), 1, [255, 255, 255, 255, 7, 0, 0, 0, 0], "snappy"), /impossible length/],
+  ["codec", container(record("int"), 1, [0], "lzfse"), /"lzfse" is not supported/],
+  ["header", Buffer.from([...Buffer.from("Obj\x01"), 2, ...long(2n ** 50n)]), /cut short/],
+  ["schema", container(doubling(60), 1, []), /too large/],
+])("an absurd %s is an error", async (_, contents, message) => {
+  const { session, at } = folder({ "a.avro": contents });
+  const error = await failureOf(session.read.avro(at("a.avro")).collect());
+  expect(error).toBeInstanceOf(HeadwaterError);
+  expect(error.message).toMatch(message);
+  expect(error.place.path).toBe(at("a.avro"));
+});
+
+test("a schema of countless nulls, or a record that never ends, does not hang a count", async () => {
+  const { session, at } = folder({
+    "a.avro": container(doubling(60), 1, []),
+    "b.avro": container(record("row"), 1, []),
+  });
+  expect(Number(await session.read.schema("x INT").avro(at("a.avro")).count())).toBe(1);
+  expect(await failureOf(session.read.schema("x INT").avro(at("b.avro")).count())).toBeInstanceOf(HeadwaterError);
+});
+
+test.each(CODECS)("a damaged %s block gives rows or an error, and a cut one an error", async (compression) => {
+  const { session, at } = folder();
+  await sampleFrame(session, 20).write.avro(at("a.avro"), { compression, singleFile: true });
+  const sound = readFileSync(at("a.avro"));
+  const start = sound.indexOf(sound.subarray(-16)) + 17;
+  const outcome = (bytes) => {
+    writeFileSync(at("b.avro"), bytes);
+    return failureOf(session.read.avro(at("b.avro")).collect());
+  };
+  for (let place = start; place < sound.length; place += Math.ceil((sound.length - start) / 25)) {
+    const error = await outcome(sound.map((byte, index) => (index === place ? ~byte : byte)));
+    if (error) expect(error).toBeInstanceOf(HeadwaterError);
+    expect((await outcome(sound.subarray(0, place))).code).toBe("FAILED_READ_FILE.NO_HINT");
+  }
+  const codec = BLOCK_CODECS.find(({ name }) => name === compression);
+  const block = await codec?.compress(sound, {});
+  if (codec) await expect(codec.decompress(block.subarray(0, block.length >> 1))).rejects.toThrow();
+});
