@@ -1,7 +1,7 @@
 import type { DataType, StructType } from "@headwater/core";
 import { defineFileFormat } from "@headwater/files";
 import { checkNesting, delimitersOf } from "./delimiters.js";
-import { checkSerde, hasBinaryValues, type Options, options, settings } from "./options.js";
+import { checkOptions, hasBinaryValues, type Options, options, settings } from "./options.js";
 import * as rcfile from "./rc-file.js";
 import * as sequencefile from "./sequence-file.js";
 import * as textfile from "./text-file.js";
@@ -17,7 +17,7 @@ function supportsType(type: DataType): boolean {
 }
 
 function check(options: Options, { fields }: StructType): void {
-  checkSerde(options);
+  checkOptions(options);
   if (!hasBinaryValues(options)) checkNesting(delimitersOf(options), { kind: "struct", fields });
 }
 

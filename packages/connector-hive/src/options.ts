@@ -51,7 +51,10 @@ export type Options = z.output<typeof options> & { readonly compression?: string
 
 export const hasBinaryValues = ({ fileFormat, serde }: Options) => fileFormat === "rcfile" && serde !== TEXT_COLUMNS;
 
-export function checkSerde({ fileFormat, serde }: Options): void {
+export function checkOptions({ fileFormat, serde, compression }: Options): void {
+  if (fileFormat === "rcfile" && compression === "bzip2") {
+    throw invalidOptions("Spark reads an RCFile with bzip2 as if it had no rows. Set compression to another codec.");
+  }
   const suitable = fileFormat === "rcfile" ? [BINARY_COLUMNS, TEXT_COLUMNS] : [SIMPLE];
   if (serde === undefined || suitable.includes(serde)) return;
   throw invalidOptions(`The serde ${serde} does not suit fileFormat=${fileFormat}. Use ${suitable.join(" or ")}.`);

@@ -9,7 +9,7 @@ const python = process.env.SPARK_PYTHON;
 const fixture = (name) => fileURLToPath(new URL(`fixtures/${name}`, import.meta.url));
 const hasEveryType = (name) => !/^(make|expected)|many/.test(name);
 const SPARK_FILES = readdirSync(fixture("")).filter(hasEveryType);
-const CODECS = ["deflate", "gzip", "bzip2", "snappy", "lz4"];
+const codecsOf = (name) => ["deflate", "gzip", "snappy", "lz4", ...(name.startsWith("rc") ? [] : ["bzip2"])];
 const FORMATS = {
   textfile: {},
   sequencefile: { fileFormat: "sequencefile" },
@@ -50,7 +50,7 @@ test.each(Object.keys(FORMATS))("%s survives each codec, and may have no rows", 
   const { session, at } = folder();
   const { frame, schema, rows } = await everyType(session);
   const read = (path) => session.read.schema(schema).hive(at(path), FORMATS[name]).collect();
-  for (const compression of ["none", "zstd", ...CODECS]) {
+  for (const compression of ["none", "zstd", ...codecsOf(name)]) {
     await frame.write.hive(at(compression), { ...FORMATS[name], compression });
     expect(await read(compression), compression).toEqual(rows);
     await frame.limit(0).write.hive(at(`empty-${compression}`), { ...FORMATS[name], compression });
@@ -99,7 +99,7 @@ test("an RCFile's unused columns are not read, and those that it lacks are null"
   expect(read).toBeLessThan(20_000);
 });
 
-test("the wrong format, serde or type is named", async () => {
+test("the wrong format, serde, codec or type is named", async () => {
   const { session, at } = folder();
   const { schema } = await everyType(session);
   const read = (name, options) => session.read.schema(schema).hive(fixture(name), options).collect();
@@ -108,6 +108,8 @@ test("the wrong format, serde or type is named", async () => {
   await expect(read("rctext", FORMATS.rcfile)).rejects.toThrow(/column "b".*ColumnarSerDe/);
   await expect(read("textfile", { serde: FORMATS.rctext.serde })).rejects.toThrow(/does not suit/);
   await expect(read("textfile", { serde: "com.example.SerDe" })).rejects.toThrow(/serde/);
+  const packed = session.createDataFrame([], NUMBERED).write.hive(at("out"), { ...FORMATS.rcfile, codec: "BZIP2" });
+  await expect(packed).rejects.toThrow(/another codec/);
   const empty = session.createDataFrame([{ y: new Uint8Array(0) }], "y BINARY");
   await expect(empty.write.hive(at("out"), FORMATS.rcfile)).rejects.toThrow(/empty BINARY/);
   await expect(session.createDataFrame([], "t TIMESTAMP_NTZ").write.hive(at("out"))).rejects.toThrow(/TIMESTAMP_NTZ/i);
@@ -146,12 +148,12 @@ test.skipIf(!python)(
     const { frame, schema, rows } = await everyType(session);
     const many = numbered(300_000);
     for (const [name, options] of Object.entries(FORMATS)) {
-      for (const compression of ["none", ...CODECS]) {
+      for (const compression of ["none", ...codecsOf(name)]) {
         await frame.write.hive(at(`ours/${name}-${compression}`), { ...options, compression });
       }
     }
     // Columns of nulls alone have no bytes to pack.
-    for (const compression of CODECS) {
+    for (const compression of codecsOf("rcfile")) {
       await frame
         .filter("i IS NULL")
         .write.hive(at(`ours/rcfile-nulls-${compression}`), { ...FORMATS.rcfile, compression });
