@@ -49,12 +49,12 @@ export function keyNotString(place: ErrorPlace, type: DataType) {
 
 /** The Avro schema and the columns, or two Avro schemas, do not fit together. */
 export function incompatible(place: ErrorPlace, message: string) {
-  return failure("INCOMPATIBLE_AVRO_SCHEMA", message, place);
+  return failure(place.path ? "FAILED_READ_FILE.AVRO_SCHEMA_MISMATCH" : "INCOMPATIBLE_AVRO_SCHEMA", message, place);
 }
 
 export function readMismatch(place: ErrorPlace, stored: string, wanted: DataType) {
   const message = `Avro's ${stored} cannot be read as ${sqlName(wanted)}. Read the column with the file's type, and cast it.`;
-  return failure("AVRO_INCOMPATIBLE_READ_TYPE", message, place);
+  return failure("FAILED_READ_FILE.AVRO_COLUMN_DATA_TYPE_MISMATCH", message, place);
 }
 
 export function outOfRange(place: ErrorPlace, value: number | bigint, type: DataType) {
@@ -87,7 +87,7 @@ export function invalidText({ path, column }: ErrorPlace): Warning {
 }
 
 export function microsecondsLost({ column }: ErrorPlace): Warning {
-  const message = `Column "${column}": microseconds were cut to milliseconds. To keep them, use a type in avroSchema that ends in -micros.`;
+  const message = `Column "${column}": microseconds were cut to milliseconds. To keep them, write without hiveTypes, and with -micros types in any avroSchema.`;
   return { code: "MICROSECONDS_TRUNCATED", message, subject: column };
 }
 

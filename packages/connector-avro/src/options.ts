@@ -14,7 +14,7 @@ const shared = (schemaMeaning: string) => ({
   positionalFieldMatching: flag(false, "Match columns and struct fields to Avro's fields by position, not by name."),
 });
 
-export const readOptions = z.object({
+const readShape = {
   ...shared("Each file is resolved against it, with its aliases and defaults."),
   ignoreExtension: flag(true, "Whether files whose names do not end in `.avro` are read too."),
   mode: option(
@@ -28,20 +28,33 @@ export const readOptions = z.object({
   enableStableIdentifiersForUnionType: flag(false, "Name a union's fields after their types, not their positions."),
   stableIdentifierPrefixForUnionType: text("member_", "What those names start with."),
   recursiveFieldMaxDepth: option(
-    z._default(z.int().check(z.lte(15)), -1),
+    z._default(
+      z.int().check(
+        z.refine((depth) => depth <= 15, {
+          error: "must be at most 15",
+          params: { code: "STDS_INVALID_OPTION_VALUE" },
+        }),
+      ),
+      -1,
+    ),
     "How many levels of a record that holds itself are read, from 1 to 15. Below 1, such a record is an error.",
   ),
-});
+};
 
-export const writeOptions = z.object({
+const writeShape = {
   ...shared("It is written instead of the one that is made from the columns."),
+  hiveTypes: flag(false, "Write decimals as bytes and TIMESTAMP in milliseconds, as Hive's AvroSerDe needs them."),
   recordName: text("topLevelRecord", "The name of the top record."),
   recordNamespace: text("", "The namespace of the top record."),
   compression: option(
     z.optional(z.string()),
     "`uncompressed`, `snappy`, `deflate`, `bzip2`, `xz` or `zstandard`. The default is `spark.sql.avro.compression.codec`, which is `snappy`.",
   ),
-});
+};
+
+// A table has one set of options for reads and writes, so the other side's keys are no cause for a warning.
+export const readOptions = z.object(readShape).check(z.meta({ openKeys: Object.keys(writeShape) }));
+export const writeOptions = z.object(writeShape).check(z.meta({ openKeys: Object.keys(readShape) }));
 
 export const settings = z.object({
   "spark.sql.avro.compression.codec": text("snappy", "The codec for writing, unless an option names one."),

@@ -73,6 +73,15 @@ test("settings choose the codec and its level, and options the record's name", a
   expect(statSync(at("large.avro")).size).toBeGreaterThan(2 * statSync(at("small.avro")).size);
 });
 
+test("hiveTypes writes decimals as bytes and timestamps in milliseconds", async () => {
+  const { session, at, warnings } = folder();
+  const frame = sampleFrame(session, 100);
+  await frame.write.avro(at("a.avro"), { hiveTypes: true, singleFile: true });
+  expect(readFileSync(at("a.avro"), "latin1")).toMatch(/"bytes","logicalType":"decimal".*timestamp-millis/);
+  expect(await session.read.avro(at("a.avro"), { hiveTypes: true }).collect()).toEqual(await frame.collect());
+  expect(warnings).toEqual([]);
+});
+
 test("an int is read as a smaller integer if it fits, as Hive stores them", async () => {
   const { session, at } = folder({ "a.avro": container(record("int"), 1, long(-300)) });
   expect(await session.read.schema("A SMALLINT").avro(at("a.avro")).collect()).toEqual([{ A: -300 }]);

@@ -20,9 +20,8 @@ for codec in sys.argv[1:]:
 columns = ", ".join(f"\`{name}\` {type}" for name, type in reference.dtypes)
 spark.sql(f"CREATE TABLE hive ({columns}) STORED AS AVRO LOCATION '{os.getcwd()}/theirs/hive'")
 reference.write.insertInto("hive")
-spark.sql(f"CREATE TABLE ours ({columns}) STORED AS AVRO LOCATION '{os.getcwd()}/ours/snappy'")
-# Hive's AvroSerDe knows only timestamps in milliseconds.
-assert texts(spark.table("ours").drop("time")) == texts(reference.drop("time"))
+spark.sql(f"CREATE TABLE ours ({columns}) STORED AS AVRO LOCATION '{os.getcwd()}/ours/hive'")
+assert texts(spark.table("ours")) == wanted
 print("same")
 `;
 
@@ -34,6 +33,7 @@ test.skipIf(!process.env.SPARK_PYTHON)(
     const frame = sampleFrame(session, 2000);
     await frame.write.parquet(at("reference"));
     for (const compression of CODECS) await frame.write.avro(at(`ours/${compression}`), { compression });
+    await frame.write.avro(at("ours/hive"), { hiveTypes: true });
     const env = { ...process.env, TZ: "UTC", SPARK_LOCAL_IP: "127.0.0.1" };
     const run = [process.env.SPARK_PYTHON, ["-c", SCRIPT, ...CODECS]];
     expect(execFileSync(...run, { cwd: at("."), env, stdio: "pipe", encoding: "utf8" })).toContain("same");

@@ -16,7 +16,6 @@ const SIMPLE_TYPES = {
   string: "string",
   binary: "bytes",
   date: { type: "int", logicalType: "date" },
-  timestamp: { type: "long", logicalType: "timestamp-micros" },
   timestamp_ntz: { type: "long", logicalType: "local-timestamp-micros" },
 };
 
@@ -25,6 +24,7 @@ interface Naming {
   readonly name: string;
   readonly namespace: string;
   readonly place: ErrorPlace;
+  readonly hiveTypes: boolean;
 }
 
 function orNull(type: DataType, nullable: boolean, naming: Naming): unknown {
@@ -33,15 +33,18 @@ function orNull(type: DataType, nullable: boolean, naming: Naming): unknown {
 }
 
 function convert(type: DataType, naming: Naming): unknown {
-  const { name, namespace, place } = naming;
+  const { name, namespace, place, hiveTypes } = naming;
   const fullName = namespace === "" ? name : `${namespace}.${name}`;
   switch (type.kind) {
     case "decimal": {
       const { precision, scale } = type;
+      if (hiveTypes) return { type: "bytes", logicalType: "decimal", precision, scale };
       let size = 1;
       while (digitsIn(size) < precision) size++;
       return { type: "fixed", name: "fixed", namespace: fullName, size, logicalType: "decimal", precision, scale };
     }
+    case "timestamp":
+      return { type: "long", logicalType: hiveTypes ? "timestamp-millis" : "timestamp-micros" };
     case "yearMonthInterval":
     case "dayTimeInterval":
       return { type: type.kind === "yearMonthInterval" ? "int" : "long", [SQL_TYPE_KEY]: typeName(type) };
@@ -52,7 +55,7 @@ function convert(type: DataType, naming: Naming): unknown {
       return { type: "map", values: orNull(type.value, type.valueContainsNull, naming) };
     case "struct": {
       const fields = type.fields.map((field) => {
-        const inner = { name: field.name, namespace: fullName, place: within(place, field.name) };
+        const inner = { name: field.name, namespace: fullName, place: within(place, field.name), hiveTypes };
         if (!isAvroName(field.name)) throw invalidColumnName(inner.place);
         return { name: field.name, type: orNull(field.type, field.nullable, inner) };
       });
@@ -63,11 +66,11 @@ function convert(type: DataType, naming: Naming): unknown {
   }
 }
 
-export function schemaText(schema: StructType, { recordName, recordNamespace }: WriteOptions): string {
+export function schemaText(schema: StructType, { recordName, recordNamespace, hiveTypes }: WriteOptions): string {
   const check = (option: string, name: string) => {
     if (!name.split(".").every(isAvroName)) throw invalidSchema(option, `"${name}" is not an Avro name`);
   };
   check("recordName", recordName);
   if (recordNamespace !== "") check("recordNamespace", recordNamespace);
-  return JSON.stringify(convert(schema, { name: recordName, namespace: recordNamespace, place: {} }));
+  return JSON.stringify(convert(schema, { name: recordName, namespace: recordNamespace, place: {}, hiveTypes }));
 }

@@ -96,6 +96,8 @@ function membersEncoder(
 ): Encoder {
   const members = membersOf(union);
   const encoders = fields.map(({ name, type }, index) => {
+    if (name !== `member${index}`)
+      throw incompatible(within(place, name), `This field stands for a type of a union. Name it member${index}.`);
     const encoder = branchEncoder(type, union, members[index], within(place, name), writing);
     if (!encoder) throw writeMismatch(within(place, name), type, describe(members[index]));
     return encoder;
@@ -117,8 +119,8 @@ function presentEncoder(type: DataType, schema: AvroSchema, place: ErrorPlace, w
   if (type.kind === "void") return () => () => {};
   if (members.length > 1 && type.kind === "struct")
     return type.fields.length === members.length ? membersEncoder(type.fields, schema, place, writing) : undefined;
-  if (members.length > 1 && !widerMember(members)) return undefined;
-  return members.map((member) => branchEncoder(type, schema, member, place, writing)).find(Boolean);
+  const member = members.length === 1 ? members[0] : widerMember(members);
+  return member && branchEncoder(type, schema, member, place, writing);
 }
 
 export function valueEncoder(type: DataType, schema: AvroSchema, place: ErrorPlace, writing: Writing): Encoder {
