@@ -9,18 +9,18 @@ import { storedOptions } from "./tables/options.js";
 import { fieldsOf } from "./tables/partitions.js";
 import { databaseName, type Warehouse } from "./warehouse.js";
 
-/** `*` is any text, and `|` lies between alternatives. */
+/** `*` is any text, and `|` lies between alternatives. As in Spark, the rest is a regular expression, or matches nothing. */
 function matches(name: string, pattern = "*"): boolean {
-  return pattern.split("|").some((alternative) => {
-    const [first, ...pieces] = alternative.trim().toLowerCase().split("*");
-    const [text, last] = [name.toLowerCase(), pieces.pop()];
-    if (last === undefined) return text === first;
-    const end = pieces.reduce(
-      (at, piece) => (at < 0 || text.indexOf(piece, at) < 0 ? -1 : text.indexOf(piece, at) + piece.length),
-      first.length,
-    );
-    return text.startsWith(first) && text.endsWith(last) && end >= 0 && end <= text.length - last.length;
-  });
+  return pattern
+    .trim()
+    .split("|")
+    .some((alternative) => {
+      try {
+        return new RegExp(`^(?:${alternative.replace(/\*+/g, ".*")})$`, "is").test(name);
+      } catch {
+        return false;
+      }
+    });
 }
 
 export const tableType = (found: RelationRecord) =>

@@ -27,7 +27,7 @@ test("nothing is made until the first write, and another process then finds the 
 });
 
 test("hw.catalog lists, makes and repairs tables", async (context) => {
-  const { hw, sql, rows, folder, directory } = warehouse(context);
+  const { hw, sql, rows, folder, directory, warnings } = warehouse(context);
   const { catalog } = hw;
   const path = join(folder, "files");
   await hw
@@ -35,9 +35,11 @@ test("hw.catalog lists, makes and repairs tables", async (context) => {
     .write.partitionBy("p")
     .parquet(path);
   await sql("CREATE DATABASE shop COMMENT 'sales'");
-  expect(await (await catalog.createTable("shop.e", { path, description: "outside" })).collect()).toEqual([
-    { id: 1, p: "a" },
-  ]);
+  const created = await catalog.createTable("shop.e", { path, description: "outside" });
+  expect(await created.collect()).toEqual([]);
+  expect(warnings).toEqual(["PARTITIONS_NOT_RECOVERED"]);
+  await catalog.recoverPartitions("shop.e");
+  expect(await created.collect()).toEqual([{ id: 1, p: "a" }]);
   hw.table("shop.e").createOrReplaceTempView("v");
   expect(await catalog.listDatabases("sh*")).toEqual([
     { name: "shop", description: "sales", locationUri: `file://${directory}/shop.db` },

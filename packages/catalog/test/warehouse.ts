@@ -12,7 +12,8 @@ export function warehouse({ onTestFinished }, settings = {}) {
   const folder = mkdtempSync(join(tmpdir(), "headwater-catalog-"));
   const directory = join(folder, "warehouse");
   const conf = { "spark.sql.warehouse.dir": directory, ...settings };
-  const hw = createSession({ conf });
+  const warnings = [];
+  const hw = createSession({ conf, onWarning: ({ code }) => warnings.push(code) });
   onTestFinished(async () => {
     await hw.stop();
     rmSync(folder, { recursive: true });
@@ -20,6 +21,7 @@ export function warehouse({ onTestFinished }, settings = {}) {
   const sql = async (text) => (await hw.sql(text)).collect();
   return {
     hw,
+    warnings,
     folder,
     directory,
     sql,

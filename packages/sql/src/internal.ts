@@ -6,4 +6,4 @@ export { readColumns, readKey, readProperties, readText, withSessionTypes } from
 export { Parser } from "./parser.js";
 export { seesQuery, withCommonTables } from "./query.js";
 export { nothing, rowsOf } from "./result.js";
-export { checkView, readViewQuery } from "./views.js";
+export { checkView, readTemporaryViewAnew, readViewQuery } from "./views.js";

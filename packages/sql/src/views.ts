@@ -84,7 +84,14 @@ export function readTemporaryView(
 ): Command {
   parser.refuse("Use CREATE OR REPLACE for a temporary view.", "IF NOT EXISTS");
   const name = [...(isGlobal ? [GLOBAL_DATABASE] : []), ...parser.name("the view's name")];
-  const define = seesSource(parser) ? readSource(parser) : readQuery(parser, name);
+  return creating(name, seesSource(parser) ? readSource(parser) : readQuery(parser, name), replaces);
+}
+
+/** Reads what follows the name in ALTER VIEW … AS. */
+export const readTemporaryViewAnew = (parser: Parser, name: readonly string[]) =>
+  creating(name, readQuery(parser, name), true);
+
+function creating(name: readonly string[], define: Definition, replaces: boolean): Command {
   return async (runtime) => {
     const { views } = runtime;
     const plan = define(runtime);

@@ -1,15 +1,17 @@
 // ALTER TABLE, ALTER VIEW and MSCK REPAIR TABLE.
+import { isAbsolute, join } from "node:path";
 import { HeadwaterError, StructType } from "@headwater/core";
 import { readField } from "@headwater/core/internal";
-import { checkFileTypes, contentsOf, fileSystemFor } from "@headwater/files/internal";
+import { absolutePath, checkFileTypes, contentsOf, fileSystemFor } from "@headwater/files/internal";
 import { type Parser, readColumns, readKey, withSessionTypes } from "@headwater/sql/internal";
-import { alreadyExists, fullName, partitionNotFound, unsupported } from "../errors.js";
-import { type Properties, partitionsOf, relationsOf } from "../records.js";
+import { alreadyExists, fullName, notAView, partitionNotFound, unsupported } from "../errors.js";
+import { type Properties, partitionsOf, type RelationRecord, relationsOf } from "../records.js";
 import { checkDistinct } from "../tables/define.js";
+import { withHiveProperties } from "../tables/hive.js";
 import { addFoundPartitions, alterTable, changeFiles } from "../tables/lifecycle.js";
 import { fieldsOf, type PartitionSpec, Partitions } from "../tables/partitions.js";
 import { isWithin, type Warehouse } from "../warehouse.js";
-import { type Command, doing, readLocation, readPartitionSpec, readPropertyList, specText } from "./clauses.js";
+import { type Command, doing, readPartitionSpec, readPath, readPropertyList, specText } from "./clauses.js";
 import { readRedefineView } from "./views.js";
 
 type Name = readonly string[];
@@ -20,21 +22,36 @@ function needSpec(parser: Parser): PartitionSpec {
   return spec;
 }
 
+/** A partition's relative path starts from its table's directory. */
+const locatedIn = ({ root }: Partitions, path: string) =>
+  absolutePath(isAbsolute(path) || /^\w+:\//.test(path) ? path : join(root, path));
+
+type Kind = RelationRecord["kind"];
+
+/** The table or the view that ALTER TABLE or ALTER VIEW means. */
+function relationOf(name: Name, kind: Kind, warehouse: Warehouse): RelationRecord {
+  if (kind === "table") return warehouse.table(name, "ALTER TABLE");
+  const found = warehouse.relation(warehouse.qualified(name));
+  if (found.kind === "table") throw notAView(found, "ALTER VIEW");
+  return found;
+}
+
 /** The files stay where they are, so that a rename is one small step on any storage. */
-function readRename(parser: Parser, name: Name): Command {
+function readRename(parser: Parser, name: Name, kind: Kind): Command {
   const target = parser.name("the new name");
-  return doing((warehouse) =>
-    warehouse.ledger.transact((transaction) => {
-      if (warehouse.runtime.views.has(name)) throw unsupported("A temporary view cannot be renamed. Make a new one.");
-      const old = warehouse.relation(warehouse.qualified(name));
-      const renamed = { ...old, ...warehouse.qualified(target, old.database) };
-      if (renamed.database !== old.database)
-        throw unsupported(`${fullName(old)} cannot move to another database. Use CREATE TABLE … AS SELECT.`);
-      warehouse.checkPlace(renamed);
-      if (warehouse.find(renamed)) throw alreadyExists(renamed);
-      transaction.set(relationsOf(old.database), old.name, null);
-      transaction.set(relationsOf(old.database), renamed.name, renamed);
-    }),
+  return doing(
+    (warehouse) =>
+      warehouse.runtime.views.rename(name, target) ||
+      warehouse.ledger.transact((transaction) => {
+        const old = relationOf(name, kind, warehouse);
+        const renamed = { ...old, ...warehouse.qualified(target, old.database) };
+        if (renamed.database !== old.database)
+          throw unsupported(`${fullName(old)} cannot move to another database. Use CREATE TABLE … AS SELECT.`);
+        warehouse.checkPlace(renamed);
+        if (warehouse.find(renamed)) throw alreadyExists(renamed);
+        transaction.set(relationsOf(old.database), old.name, null);
+        transaction.set(relationsOf(old.database), renamed.name, renamed);
+      }),
   );
 }
 
@@ -60,7 +77,7 @@ function readAddPartitions(parser: Parser, name: Name): Command {
   const { tokens } = parser;
   const mayExist = tokens.accept("IF", "NOT", "EXISTS");
   const given: { spec: PartitionSpec; location?: string }[] = [];
-  do given.push({ spec: needSpec(parser), location: tokens.accept("LOCATION") ? readLocation(parser) : undefined });
+  do given.push({ spec: needSpec(parser), location: tokens.accept("LOCATION") ? readPath(parser) : undefined });
   while (tokens.sees("PARTITION"));
   return doing((warehouse) =>
     alterTable(name, "ALTER TABLE … ADD PARTITION", warehouse, (table, transaction) => {
@@ -68,7 +85,10 @@ function readAddPartitions(parser: Parser, name: Name): Command {
       for (const { spec, location } of given) {
         const partition = partitions.only(spec);
         if (!partitions.has(partition.name)) {
-          const record = partitions.recordOf({ ...partition, location: location ?? partition.location });
+          const record = partitions.recordOf({
+            ...partition,
+            location: location ? locatedIn(partitions, location) : partition.location,
+          });
           transaction.set(partitionsOf(table), partition.name, record);
         } else if (!mayExist) {
           const message = `The table ${fullName(table)} has the partition ${specText(spec)}. Add IF NOT EXISTS to go on.`;
@@ -110,30 +130,33 @@ function readDropPartitions(parser: Parser, name: Name): Command {
 
 function readSetLocation(parser: Parser, name: Name, spec?: PartitionSpec): Command {
   parser.tokens.expect("SET", "LOCATION");
-  const location = readLocation(parser);
+  const path = readPath(parser);
   return doing((warehouse) =>
     alterTable(name, "ALTER TABLE … SET LOCATION", warehouse, (table, transaction) => {
       if (!spec) {
         if (table.location !== undefined && !table.managed && table.partitionBy.length === 0)
-          return { ...table, location: warehouse.stored(location) };
+          return { ...table, location: warehouse.stored(absolutePath(path)) };
         throw unsupported(
           `Only an external table without partitions can be moved, unlike ${fullName(table)}. Make a new one.`,
         );
       }
       const partitions = Partitions.needed(table, warehouse);
-      const partition = partitions.only(spec);
-      if (!partitions.has(partition.name)) throw partitionNotFound(table, specText(spec));
+      const partition = partitions.existing(spec);
+      const location = locatedIn(partitions, path);
       transaction.set(partitionsOf(table), partition.name, partitions.recordOf({ ...partition, location }));
       return table;
     }),
   );
 }
 
-function changeProperties(name: Name, change: (properties: Properties) => Properties): Command {
+function changeProperties(name: Name, kind: Kind, change: (properties: Properties) => Properties): Command {
   return doing((warehouse) =>
     warehouse.ledger.transact((transaction) => {
-      const found = warehouse.relation(warehouse.qualified(name));
-      transaction.set(relationsOf(found.database), found.name, { ...found, properties: change(found.properties) });
+      const found = relationOf(name, kind, warehouse);
+      const properties = change(found.properties);
+      const changed =
+        found.kind === "table" && found.hive ? withHiveProperties(found, properties) : { ...found, properties };
+      transaction.set(relationsOf(found.database), found.name, changed);
     }),
   );
 }
@@ -160,11 +183,11 @@ export function readRepair(parser: Parser): Command {
   return doing((warehouse) => repairTable(name, warehouse, change));
 }
 
-export function readAlter(parser: Parser): Command {
+export function readAlter(parser: Parser, kind: Kind): Command {
   const { tokens } = parser;
   const name = parser.name("a table's name");
-  if (tokens.sees("AS")) return readRedefineView(parser, name);
-  if (tokens.accept("RENAME", "TO")) return readRename(parser, name);
+  if (kind === "view" && tokens.sees("AS")) return readRedefineView(parser, name);
+  if (tokens.accept("RENAME", "TO")) return readRename(parser, name, kind);
   if (tokens.accept("ADD", "COLUMNS") || tokens.accept("ADD", "COLUMN")) return readAddColumns(parser, name);
   parser.refuse("Use CREATE TABLE … AS SELECT.", "ALTER", "CHANGE", "RENAME", "REPLACE", "DROP COLUMN", "DROP COLUMNS");
   if (tokens.accept("ADD")) return readAddPartitions(parser, name);
@@ -172,12 +195,12 @@ export function readAlter(parser: Parser): Command {
   if (tokens.accept("RECOVER", "PARTITIONS")) return doing((warehouse) => repairTable(name, warehouse));
   if (tokens.accept("SET", "TBLPROPERTIES")) {
     const added = readPropertyList(parser);
-    return changeProperties(name, (properties) => ({ ...properties, ...added }));
+    return changeProperties(name, kind, (properties) => ({ ...properties, ...added }));
   }
   if (tokens.accept("UNSET", "TBLPROPERTIES")) {
     tokens.accept("IF", "EXISTS");
     const keys = tokens.bracketed(() => tokens.list(() => readKey(parser)));
-    return changeProperties(name, (all) =>
+    return changeProperties(name, kind, (all) =>
       Object.fromEntries(Object.entries(all).filter(([key]) => !keys.includes(key))),
     );
   }

@@ -1,19 +1,19 @@
 import { type BucketSpec, HeadwaterError, type StructField } from "@headwater/core";
 import { readField } from "@headwater/core/internal";
 import { type Parser, readColumns, readText, seesQuery, withSessionTypes } from "@headwater/sql/internal";
+import { describeRelation } from "../methods.js";
 import type { Properties } from "../records.js";
 import { createTable } from "../tables/lifecycle.js";
-import { fieldsOf } from "../tables/partitions.js";
 import { createAs } from "../tables/save.js";
 import type { Warehouse } from "../warehouse.js";
 import { type Command, doing, readClauses, readPath, readPropertyList } from "./clauses.js";
-import { readRowFormat, readStoredAs } from "./hive-clauses.js";
+import { checkRowFormat, readRowFormat, readStoredAs } from "./hive-clauses.js";
 
 interface Clauses {
   format?: string;
   options?: Properties;
-  /** From ROW FORMAT and STORED AS. */
-  hive?: Properties;
+  rowFormat?: Properties;
+  storedAs?: Properties;
   partitions?: (string | StructField)[];
   bucketBy?: BucketSpec;
   path?: string;
@@ -49,35 +49,42 @@ function readTableClauses(parser: Parser): Clauses {
     OPTIONS: () => (given.options = readPropertyList(parser)),
     "PARTITIONED BY": () => (given.partitions = tokens.bracketed(() => tokens.list(readPartition))),
     "CLUSTERED BY": () => (given.bucketBy = readBuckets(parser)),
-    "ROW FORMAT": () => (given.hive = { ...given.hive, ...readRowFormat(parser) }),
-    "STORED AS": () => (given.hive = { ...given.hive, ...readStoredAs(parser) }),
+    "ROW FORMAT": () => (given.rowFormat = readRowFormat(parser)),
+    "STORED AS": () => (given.storedAs = readStoredAs(parser)),
     LOCATION: () => (given.path = readPath(parser)),
     COMMENT: () => (given.comment = readText(parser, "a comment in quotes")),
     TBLPROPERTIES: () => (given.properties = readPropertyList(parser)),
   });
   parser.refuse("Use PARTITIONED BY, or CLUSTERED BY … INTO n BUCKETS.", "SKEWED BY", "CLUSTER BY");
   parser.refuse("No Java class is ever loaded. Name a connector with USING.", "STORED BY");
-  if (given.hive && given.format) throw notAllowed("USING does not go with ROW FORMAT or STORED AS. Keep one.");
+  const { rowFormat, storedAs } = given;
+  checkRowFormat(rowFormat, storedAs);
+  const hive = (rowFormat ?? storedAs) && { ...rowFormat, ...storedAs };
+  if (hive && given.format)
+    throw new HeadwaterError(
+      "INVALID_STATEMENT_OR_CLAUSE",
+      "USING does not go with ROW FORMAT or STORED AS. Keep one.",
+    );
   const options = Object.entries(given.options ?? {});
   const path = options.find(([key]) => key.toLowerCase() === "path");
   if (path && given.path !== undefined) throw notAllowed('LOCATION and the option "path" mean the same. Keep one.');
   return {
     ...given,
-    format: given.hive ? "hive" : given.format,
-    options: { ...Object.fromEntries(options.filter((option) => option !== path)), ...given.hive },
+    format: hive ? "hive" : given.format,
+    options: { ...Object.fromEntries(options.filter((option) => option !== path)), ...hive },
     path: given.path ?? path?.[1],
   };
 }
 
 /** What CREATE TABLE … LIKE takes from the other table. */
-function likeness(name: readonly string[], { format }: Clauses, warehouse: Warehouse) {
-  const other = warehouse.relation(warehouse.qualified(name));
-  if (other.kind === "view") return { fields: fieldsOf(other) };
+async function likeness(name: readonly string[], { format }: Clauses, warehouse: Warehouse) {
+  const { fields, table: other } = await describeRelation(name, warehouse);
+  if (!other) return { fields };
   const { partitionBy, bucketBy, options } = other;
   const storage = other.hive
     ? { format: "hive", options: { fileFormat: other.format, ...options } }
     : { format: other.format, options };
-  return { fields: fieldsOf(other), partitionBy, bucketBy, ...(format === undefined && storage) };
+  return { fields, partitionBy, bucketBy, ...(format === undefined && storage) };
 }
 
 export function readCreateTable(parser: Parser, isExternal: boolean): Command {
@@ -97,7 +104,7 @@ export function readCreateTable(parser: Parser, isExternal: boolean): Command {
     );
   if (typed.length > 0 && typed.length < partitions.length)
     throw notAllowed("Give every partition column a type, or none.");
-  return doing((warehouse) => {
+  return doing(async (warehouse) => {
     const { runtime } = warehouse;
     const table = {
       ...clauses,
@@ -106,7 +113,7 @@ export function readCreateTable(parser: Parser, isExternal: boolean): Command {
       options,
       fields: columns && withSessionTypes([...columns, ...typed], runtime),
       partitionBy: partitions.map((each) => (typeof each === "string" ? each : each.name)),
-      ...(like && likeness(like, clauses, warehouse)),
+      ...(like && (await likeness(like, clauses, warehouse))),
     };
     return query
       ? createAs(query, table, mayExist ? "ignore" : "errorIfExists", warehouse)

@@ -4,8 +4,9 @@ import { resolvePlan, suggestion } from "@headwater/core/internal";
 import { type Parser, seesQuery } from "@headwater/sql/internal";
 import { describeRelation, tableType } from "../methods.js";
 import type { RelationRecord } from "../records.js";
+import { Partitions } from "../tables/partitions.js";
 import { CATALOG_NAME, type Warehouse } from "../warehouse.js";
-import type { Command } from "./clauses.js";
+import { type Command, readPartitionSpec } from "./clauses.js";
 import { readDatabaseName } from "./databases.js";
 import { showing } from "./show.js";
 
@@ -16,6 +17,11 @@ const rowOf = ({ name, type, comment }: StructField) => [name, typeName(type), c
 const listed = (items: readonly string[] = []) => (items.length > 0 ? `[${items.join(", ")}]` : undefined);
 const quoted = (names?: readonly string[]) => listed(names?.map((name) => `\`${name}\``));
 const pairs = (values: object) => listed(Object.entries(values).map(([key, value]) => `${key}=${value}`));
+
+function sectionOf(subject: string, details: Record<string, string | undefined>) {
+  const rows = Object.entries(details).flatMap(([label, value]) => (value === undefined ? [] : [[label, value, ""]]));
+  return [["", "", ""], [`# Detailed ${subject} Information`, "", ""], ...rows];
+}
 
 function detailsOf(record: RelationRecord, warehouse: Warehouse) {
   const table = record.kind === "table" ? record : undefined;
@@ -34,8 +40,7 @@ function detailsOf(record: RelationRecord, warehouse: Warehouse) {
     Location: table?.location === undefined ? table?.path : warehouse.absolute(table.location),
     "Storage Properties": pairs(table?.options ?? {}),
   };
-  const rows = Object.entries(details).flatMap(([label, value]) => (value === undefined ? [] : [[label, value, ""]]));
-  return [["", "", ""], ["# Detailed Table Information", "", ""], ...rows];
+  return sectionOf("Table", details);
 }
 
 function readDescribeDatabase(parser: Parser): Command {
@@ -67,7 +72,7 @@ function describeColumn(name: readonly string[], column: string): Command {
       column,
       fields.map((each) => each.name),
     )}`;
-    throw new HeadwaterError("UNRESOLVED_COLUMN.WITH_SUGGESTION", message, { place: { column } });
+    throw new HeadwaterError("COLUMN_NOT_FOUND", message, { place: { column } });
   });
 }
 
@@ -82,10 +87,13 @@ export function readDescribe(parser: Parser): Command {
   tokens.accept("TABLE");
   const isExtended = hasMore() && tokens.acceptOneOf("EXTENDED", "FORMATTED") !== undefined;
   const name = parser.name("the table's name");
-  parser.refuse("Use SHOW PARTITIONS, or DESCRIBE alone.", "PARTITION (", "AS JSON");
+  const spec = tokens.sees("PARTITION", "(") ? readPartitionSpec(parser) : undefined;
+  parser.refuse("Use DESCRIBE alone.", "AS JSON");
   if (["word", "name"].includes(tokens.peek().kind)) return describeColumn(name, tokens.identifier("a column name"));
   return showing(COLUMNS, async (warehouse) => {
     const { fields, record, table } = await describeRelation(name, warehouse);
+    const partition =
+      spec && Partitions.needed(warehouse.table(name, "DESCRIBE … PARTITION"), warehouse).existing(spec);
     const partitions = fields.filter((field) => table?.partitionBy.includes(field.name)).map(rowOf);
     const heading =
       partitions.length > 0
@@ -98,6 +106,9 @@ export function readDescribe(parser: Parser): Command {
       ...fields.map(rowOf),
       ...heading,
       ...partitions,
+      ...(isExtended && partition
+        ? sectionOf("Partition", { Partition: partition.name, Location: partition.location })
+        : []),
       ...(isExtended && record ? detailsOf(record, warehouse) : []),
     ];
   });

@@ -1,4 +1,5 @@
 // ROW FORMAT and STORED AS, which come down to the options of `USING hive`.
+import { HeadwaterError } from "@headwater/core";
 import { type Parser, readText } from "@headwater/sql/internal";
 import type { Properties } from "../records.js";
 import { readClauses, readPropertyList } from "./clauses.js";
@@ -11,6 +12,13 @@ const DELIMITERS = {
   "LINES TERMINATED BY": "lineDelim",
   "NULL DEFINED AS": "nullValue",
 };
+
+/** What ROW FORMAT gives has a serde unless it is DELIMITED. */
+export function checkRowFormat(row: Properties | undefined, { fileFormat = "textfile" }: Properties = {}): void {
+  if (!row || "serde" in row || fileFormat.toLowerCase() === "textfile") return;
+  const message = `ROW FORMAT DELIMITED goes only with TEXTFILE, not with ${fileFormat}. Leave it out.`;
+  throw new HeadwaterError("INVALID_HIVE_FORMAT", message);
+}
 
 export function readRowFormat(parser: Parser): Properties {
   const { tokens } = parser;

@@ -10,7 +10,14 @@ import { readCreateDatabase, readDropDatabase, readUse } from "./databases.js";
 import { readDescribe } from "./describe.js";
 import { readDrop, readTruncate } from "./drop.js";
 import { readInsert, readLoadData } from "./insert.js";
-import { readShowColumns, readShowDatabases, readShowPartitions, readShowProperties, readShowTables } from "./show.js";
+import {
+  readShowColumns,
+  readShowDatabases,
+  readShowPartitions,
+  readShowProperties,
+  readShowTables,
+  showCurrent,
+} from "./show.js";
 import { readCreateView } from "./views.js";
 
 /** Nothing is cached, so this only checks the name. */
@@ -21,7 +28,8 @@ function readRefresh(parser: Parser): Command {
 
 /** By the words that they begin with. A bar lies between words of one meaning. */
 const STATEMENTS: Record<string, (parser: Parser) => Command> = {
-  "ALTER TABLE|VIEW": readAlter,
+  "ALTER TABLE": (parser) => readAlter(parser, "table"),
+  "ALTER VIEW": (parser) => readAlter(parser, "view"),
   "CREATE DATABASE|SCHEMA|NAMESPACE": readCreateDatabase,
   "CREATE EXTERNAL TABLE": (parser) => readCreateTable(parser, true),
   "CREATE OR REPLACE VIEW": (parser) => readCreateView(parser, true),
@@ -36,6 +44,7 @@ const STATEMENTS: Record<string, (parser: Parser) => Command> = {
   "REFRESH TABLE": readRefresh,
   "REPAIR TABLE": readRepair,
   "SHOW COLUMNS": readShowColumns,
+  "SHOW CURRENT NAMESPACE|DATABASE|SCHEMA": () => showCurrent,
   "SHOW DATABASES|SCHEMAS|NAMESPACES": readShowDatabases,
   "SHOW PARTITIONS": readShowPartitions,
   "SHOW TABLES": (parser) => readShowTables(parser, "table"),

@@ -1,6 +1,6 @@
 // INSERT and LOAD DATA.
 import { HeadwaterError } from "@headwater/core";
-import { type Plan, planningContext } from "@headwater/core/internal";
+import { type Expression, type Plan, planningContext } from "@headwater/core/internal";
 import { absolutePath, fileSystemFor, stageCopies } from "@headwater/files/internal";
 import { type Parser, seesQuery, withCommonTables } from "@headwater/sql/internal";
 import { fullName, unsupported } from "../errors.js";
@@ -32,14 +32,32 @@ function readTarget(parser: Parser): Omit<Insert, "query"> {
   };
 }
 
+/** No column has a default of its own, so DEFAULT is null. */
+function withDefaults(query: Plan): Plan {
+  const filled = (value: Expression): Expression =>
+    value.kind === "column" && value.path.join(".").toUpperCase() === "DEFAULT"
+      ? { kind: "literal", type: { kind: "void" }, value: null, args: [] }
+      : value;
+  // With a FROM clause, it may be a column's name.
+  if (query.kind === "select" && query.child.kind === "values" && query.child.rows[0].length === 0)
+    return { ...query, items: query.items.map(filled) };
+  return query.kind === "values" ? { ...query, rows: query.rows.map((row) => row.map(filled)) } : query;
+}
+
 export function readInsert(parser: Parser): Command {
   let target: Omit<Insert, "query">;
   const query = withCommonTables(parser, (): Plan => {
     target = readTarget(parser);
-    return parser.query();
+    return withDefaults(parser.query());
   });
   return doing((warehouse) => insertInto({ ...target, query }, warehouse));
 }
+
+const nothingToLoad = (path: string, cause?: unknown) =>
+  new HeadwaterError("LOAD_DATA_PATH_NOT_EXISTS", "There are no files here to load. Check the path.", {
+    place: { path },
+    cause,
+  });
 
 export function readLoadData(parser: Parser): Command {
   const { tokens } = parser;
@@ -61,10 +79,11 @@ export function readLoadData(parser: Parser): Command {
       planningContext(action.conf, action),
       (staged) => {
         if (staged.files.length > 0) return commitFiles({ table, spec, overwrites }, staged, warehouse);
-        const message = "There are no files here to load.";
-        throw new HeadwaterError("PATH_NOT_FOUND", message, { place: { path: source } });
+        throw nothingToLoad(source);
       },
-    );
+    ).catch((cause) => {
+      throw cause instanceof HeadwaterError && cause.code === "PATH_NOT_FOUND" ? nothingToLoad(source, cause) : cause;
+    });
     // The originals go only once their copies are committed, so a crash in between loses nothing.
     const moved = keepsOriginals ? [] : originals.filter((path) => !isWithin(partitions.root, path));
     await fileSystemFor(absolutePath(source)).delete(moved);

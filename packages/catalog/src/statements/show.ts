@@ -3,7 +3,7 @@ import { type Parser, readKey, readText, rowsOf } from "@headwater/sql/internal"
 import { fullName } from "../errors.js";
 import { catalogMethods, describeRelation, listTables } from "../methods.js";
 import { Partitions } from "../tables/partitions.js";
-import type { Warehouse } from "../warehouse.js";
+import { CATALOG_NAME, type Warehouse } from "../warehouse.js";
 import { type Command, readPartitionSpec } from "./clauses.js";
 import { readDatabaseName } from "./databases.js";
 
@@ -20,7 +20,12 @@ const readPattern = (parser: Parser) =>
     : undefined;
 const readWithin = (parser: Parser) => (parser.tokens.acceptOneOf("IN", "FROM") ? readDatabaseName(parser) : undefined);
 
+export const showCurrent = showing("catalog STRING NOT NULL, namespace STRING NOT NULL", ({ runtime }) => [
+  [CATALOG_NAME, runtime.settings.database],
+]);
+
 export function readShowDatabases(parser: Parser): Command {
+  if (parser.tokens.acceptOneOf("IN", "FROM")) parser.tokens.expect(CATALOG_NAME.toUpperCase());
   const pattern = readPattern(parser);
   return showing("namespace STRING NOT NULL", async (warehouse) =>
     (await catalogMethods(warehouse).listDatabases(pattern)).map(({ name }) => [name]),

@@ -1,12 +1,29 @@
 // CREATE VIEW and ALTER VIEW … AS, for stored views.
 import { HeadwaterError, StructType } from "@headwater/core";
-import { resolvePlan } from "@headwater/core/internal";
-import { checkView, Parser, readViewQuery } from "@headwater/sql/internal";
+import { type Expression, type Plan, resolvePlan } from "@headwater/core/internal";
+import { checkView, Parser, readTemporaryViewAnew, readViewQuery } from "@headwater/sql/internal";
 import { alreadyExists, fullName, notAView } from "../errors.js";
 import { relationsOf, type ViewRecord } from "../records.js";
 import { queryOfView } from "../tables/read.js";
 import type { Warehouse } from "../warehouse.js";
 import { type Command, doing } from "./clauses.js";
+
+const NAMING_KINDS = ["alias", "column", "star", "field", "literal", "typedText"];
+const namesItself = ({ kind, args }: Expression): boolean =>
+  NAMING_KINDS.includes(kind) || (kind === "cast" && args[0].kind !== "literal" && namesItself(args[0]));
+
+/** A name that is made up from an expression's text might change, so a stored view cannot have one. */
+function checkAliases(query: Plan, names: readonly string[]): void {
+  if (query.kind === "alias" && query.columns) return;
+  const inner = "children" in query ? query.children[0] : "child" in query ? query.child : undefined;
+  if (inner && (query.kind !== "select" || query.items.some(({ kind }) => kind === "star"))) checkAliases(inner, names);
+  if (query.kind !== "select") return;
+  const aliases = query.items.map((item) => item.kind === "alias" && item.name);
+  const column = names.find((name) => /[( ]/.test(name) && !aliases.includes(name));
+  if (column === undefined || query.items.every(namesItself)) return;
+  const message = "A stored view needs a name for this. Add AS and a name.";
+  throw new HeadwaterError("CREATE_PERMANENT_VIEW_WITHOUT_ALIAS", message, { place: { column } });
+}
 
 async function defineView(
   name: readonly string[],
@@ -23,6 +40,7 @@ async function defineView(
   }).query();
   const child = await queryOfView(view, warehouse);
   const queryColumns = (await resolvePlan(child, runtime)).fields.map((field) => field.name);
+  checkAliases(child, queryColumns);
   if (columns && columns.length !== queryColumns.length) {
     const problem = columns.length > queryColumns.length ? "NOT_ENOUGH_DATA_COLUMNS" : "TOO_MANY_DATA_COLUMNS";
     const message = `The view lists ${columns.length} columns, but its query gives ${queryColumns.length}.`;
@@ -63,6 +81,11 @@ export function readCreateView(parser: Parser, replaces: boolean): Command {
 }
 
 export function readRedefineView(parser: Parser, name: readonly string[]): Command {
+  // Only a temporary view is known while the statement is read.
+  if (parser.table(name).kind !== "table") {
+    const redefine = readTemporaryViewAnew(parser, name);
+    return ({ runtime }) => redefine(runtime);
+  }
   const given = readViewQuery(parser);
   return doing(async (warehouse) => {
     const view = await defineView(name, given, warehouse);

@@ -6,10 +6,15 @@ import {
   isNested,
   isNumeric,
   isTimestamp,
+  isWidening,
+  messageOf,
   nullableType,
   type Plan,
+  type Runtime,
   sameType,
+  typeSql,
 } from "@headwater/core/internal";
+import { inOrderOf, type Typed } from "./by-name.js";
 
 const isTime = (type: DataType) => type.kind === "date" || isTimestamp(type);
 
@@ -34,30 +39,69 @@ function canStore(from: DataType, to: DataType): boolean {
 /** Where a column's values come from: a position in the query, or text, or null. */
 export type Origin = number | { readonly text: string | null };
 
+/** A query in a table's columns. */
+export interface Rows {
+  readonly plan: Plan;
+  /** The columns whose numbers may be too large for them. */
+  readonly narrowed: readonly StructField[];
+}
+
+const textOf = (text: string | null): Typed => {
+  const type: DataType = { kind: text === null ? "void" : "string" };
+  return { type, value: { kind: "literal", type, value: text, args: [] } };
+};
+
+/** With `byName`, the fields of structs are matched by name too. */
 export function assign(
-  query: { readonly plan: Plan; readonly fields: readonly StructField[] },
+  query: { readonly plan: Plan; readonly fields: readonly StructField[]; readonly byName: boolean },
   targets: readonly StructField[],
   originOf: (target: StructField) => Origin,
   table: string,
-): Plan {
+): Rows {
   const columns = query.fields.map((_, index) => `_${index}`);
+  const narrowed: StructField[] = [];
+  function columnFor(target: StructField, position: number): Typed {
+    const { name, type } = target;
+    const own: Typed = {
+      value: { kind: "column", path: [columns[position]], args: [] },
+      type: query.fields[position].type,
+    };
+    const given = query.byName ? inOrderOf(type, own, name) : own;
+    if (isNumeric(given.type) && isNumeric(type) && !sameType(given.type, type) && !isWidening(given.type, type))
+      narrowed.push(target);
+    if (canStore(given.type, type)) return given;
+    const surplus =
+      given.type.kind === "struct" && type.kind === "struct" ? given.type.fields.length - type.fields.length : 0;
+    const problem =
+      surplus === 0 ? "CANNOT_SAFELY_CAST" : surplus > 0 ? "EXTRA_STRUCT_FIELDS" : "STRUCT_MISSING_FIELDS";
+    const [from, to] = [given.type, type].map((each) => typeName(each).toUpperCase());
+    const message = `The table ${table} holds ${to} here, and ${from} cannot be stored as that. Add a CAST.`;
+    throw new HeadwaterError(`INCOMPATIBLE_DATA_FOR_TABLE.${problem}`, message, { place: { column: name } });
+  }
   const items = targets.map((target): Expression => {
     const origin = originOf(target);
-    const from: DataType =
-      typeof origin === "number" ? query.fields[origin].type : { kind: origin.text === null ? "void" : "string" };
-    if (typeof origin === "number" && !canStore(from, target.type)) {
-      const [given, wanted] = [from, target.type].map((type) => typeName(type).toUpperCase());
-      const message = `The table ${table} holds ${wanted} here, and ${given} cannot be stored as that. Add a CAST.`;
-      throw new HeadwaterError("INCOMPATIBLE_DATA_FOR_TABLE.CANNOT_SAFELY_CAST", message, {
-        place: { column: target.name },
-      });
-    }
-    const value: Expression =
-      typeof origin === "number"
-        ? { kind: "column", path: [columns[origin]], args: [] }
-        : { kind: "literal", type: from, value: origin.text, args: [] };
+    const { value, type } = typeof origin === "number" ? columnFor(target, origin) : textOf(origin.text);
     const cast: Expression = { kind: "cast", type: nullableType(target.type), orNull: false, args: [value] };
-    return { kind: "alias", name: target.name, args: [sameType(from, target.type) ? value : cast] };
+    return { kind: "alias", name: target.name, args: [sameType(type, target.type) ? value : cast] };
   });
-  return { kind: "select", child: { kind: "alias", name: [table], child: query.plan, columns }, items };
+  const child: Plan = { kind: "alias", name: [table], child: query.plan, columns };
+  return { plan: { kind: "select", child, items }, narrowed };
+}
+
+/** Writes the rows. A number that overflows on its way into a column gets the error for that. */
+export async function store<Result>(
+  { plan, narrowed }: Rows,
+  { action }: Runtime,
+  write: (plan: Plan) => Promise<Result>,
+): Promise<Result> {
+  try {
+    return await write(plan);
+  } catch (cause) {
+    const isOverflow =
+      cause instanceof HeadwaterError && /^(CAST_OVERFLOW|NUMERIC_VALUE_OUT_OF_RANGE)\b/.test(cause.code);
+    const columns = isOverflow ? narrowed.filter(({ type }) => cause.message.includes(` ${typeSql(type)}`)) : [];
+    if (columns.length === 0) throw cause;
+    const message = `A number is too large for the column ${columns.map(({ name }) => name).join(" or ")}: ${messageOf(cause)}`;
+    throw action.restate(new HeadwaterError("CAST_OVERFLOW_IN_TABLE_INSERT", message, { cause }));
+  }
 }

@@ -13,6 +13,7 @@ import { alreadyExists, tableChanged } from "../errors.js";
 import type { Transaction } from "../ledger.js";
 import { partitionsOf, type TableRecord } from "../records.js";
 import { isWithin, type Warehouse } from "../warehouse.js";
+import { followsHive } from "./hive.js";
 import { addFoundPartitions, changeFiles, checkVacant, dropRelation, putTable } from "./lifecycle.js";
 import { type Partition, type PartitionSpec, Partitions } from "./partitions.js";
 import { sameShape } from "./read.js";
@@ -97,12 +98,16 @@ async function planCommit(write: TableWrite, staged: StagedFiles, transaction: T
   const values = partitions.valuesOf(write.spec ?? []);
   const written = new Map<string, Partition>();
   // As in Spark, a partition that is named in full comes into being even without rows.
-  const named = values.length > 0 && !values.includes(undefined) ? partitions.only(write.spec ?? []) : undefined;
+  const named = partitions.namedInFull(write.spec ?? []);
+  // Hive writes such a partition as if it were a table of its own.
+  const alone = followsHive(table) ? named : undefined;
   if (named) written.set(named.name, named);
   for (const { staged: name, path } of staged.files) {
-    const partition = dirname(path) === "." ? undefined : (named ?? partitions.named(dirname(path)));
+    const partition = dirname(path) === "." ? alone : (named ?? partitions.named(dirname(path)));
     if (partition) written.set(partition.name, partition);
-    await steps.add(name, partition?.location ?? partitions.root, path.slice(path.lastIndexOf("/") + 1));
+    const own = path.slice(path.lastIndexOf("/") + 1);
+    const final = alone ? own.replace(/^(part-\d+-[\da-f-]+)\.c/, "$1-c") : own;
+    await steps.add(name, partition?.location ?? partitions.root, final);
   }
   const overwrites = write.ifExists === "replace" ? "matching" : write.overwrites;
   const replaced = overwrites === "matching" ? partitions.matching(values) : [];

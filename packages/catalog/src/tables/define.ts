@@ -105,7 +105,11 @@ async function inferColumns(
 ) {
   const options = optionsOf(table.options, provider, "reader");
   const load = { format: provider, options, paths: path === undefined ? [] : [withVariables(path)] };
-  const { fields } = await resolvePlan({ kind: "load", load }, runtime);
+  const { fields } = await resolvePlan({ kind: "load", load }, runtime).catch((cause) => {
+    if (!(cause instanceof HeadwaterError) || cause.code !== "PATH_NOT_FOUND") throw cause;
+    const message = "There are no files here to find the table's columns in. Check the path, or list the columns.";
+    throw new HeadwaterError("UNABLE_TO_INFER_SCHEMA", message, { place: cause.place, cause });
+  });
   const found = path !== undefined && isFileSource(provider) ? await partitionColumnsAt(absolutePath(path)) : [];
   return { fields, partitionBy: found };
 }

@@ -1,6 +1,8 @@
 // Which of our connectors reads a Hive table, given its format's name or its classes.
 import { HeadwaterError } from "@headwater/core";
+import { fullName } from "../errors.js";
 import type { Properties, TableRecord } from "../records.js";
+import type { Warehouse } from "../warehouse.js";
 
 const MAPRED = "org.apache.hadoop.mapred.";
 const IO = "org.apache.hadoop.hive.ql.io.";
@@ -100,7 +102,9 @@ export function hiveStorage(
     );
   }
   const delimiter = entries.find(([key]) => DELIMITERS.includes(key.toLowerCase()));
-  if (delimiter && format.connector !== "hive") throw invalid(`${name} has no delimiters. Leave out ${delimiter[0]}.`);
+  const takesDelimiters = name === "textfile" || (format.connector === "hive" && CLASS_OPTIONS.some(given));
+  if (delimiter && !takesDelimiters)
+    throw invalid(`Only textfile takes delimiters, unlike ${name}. Leave out ${delimiter[0]}.`);
   const isStorage = (key: string) =>
     ["fileFormat", ...CLASS_OPTIONS].some((own) => own.toLowerCase() === key.toLowerCase());
   const own = format.connector === "hive" && { fileFormat: name, serde: given("serde") ?? format.serde[0] };
@@ -109,4 +113,30 @@ export function hiveStorage(
   );
   const others = entries.filter(([key]) => !isStorage(key));
   return { format: format.connector, options: { ...Object.fromEntries([...fromProperties, ...others]), ...own } };
+}
+
+/** A Hive table with other properties, and the options that follow from those. */
+export function withHiveProperties(table: TableRecord, properties: Properties): TableRecord {
+  const options = { ...table.options };
+  const format = Object.values(FORMATS).find(({ connector }) => connector === table.format);
+  for (const [key, option] of Object.entries(format?.properties ?? {})) {
+    if (key in properties) options[option] = properties[key];
+    else if (key in table.properties) delete options[option];
+  }
+  return { ...table, options, properties };
+}
+
+/** Spark reads and writes a Hive table of Parquet or ORC as any other table, and leaves the other formats to Hive. */
+export const followsHive = ({ hive, format }: TableRecord) => hive === true && !["parquet", "orc"].includes(format);
+
+/** Hive's guard against an INSERT that could touch every partition. */
+export function checkHiveMode(table: TableRecord, values: readonly unknown[], { runtime }: Warehouse): void {
+  if (!table.hive || !values.includes(undefined)) return;
+  const { conf } = runtime.action;
+  const isOff = conf["hive.exec.dynamic.partition"]?.toLowerCase() === "false";
+  const isStrict = conf["hive.exec.dynamic.partition.mode"]?.toLowerCase() !== "nonstrict";
+  if (!isOff && !(isStrict && values.every((value) => value === undefined))) return;
+  const setting = isOff ? "hive.exec.dynamic.partition=true" : "hive.exec.dynamic.partition.mode=nonstrict";
+  const message = `The rows would choose their own partitions of ${fullName(table)}. Give values in PARTITION (…), or SET ${setting}.`;
+  throw new HeadwaterError("DYNAMIC_PARTITION_NOT_ALLOWED", message);
 }

@@ -5,8 +5,9 @@ import { absolutePath, isFileSource, partitionColumnsAt } from "@headwater/files
 import { fullName, unsupported } from "../errors.js";
 import type { TableRecord } from "../records.js";
 import type { Warehouse } from "../warehouse.js";
-import { assign, type Origin } from "./assign.js";
+import { assign, type Origin, store } from "./assign.js";
 import { checkDistinct } from "./define.js";
+import { checkHiveMode, followsHive } from "./hive.js";
 import { optionsOf } from "./options.js";
 import { fieldsOf, type PartitionSpec, Partitions } from "./partitions.js";
 import { writeTable } from "./write.js";
@@ -22,6 +23,12 @@ export interface Insert {
   readonly options?: GivenOptions;
 }
 
+function arityMismatch(count: number, wanted: readonly string[], table: string): HeadwaterError {
+  const problem = count > wanted.length ? "TOO_MANY_DATA_COLUMNS" : "NOT_ENOUGH_DATA_COLUMNS";
+  const message = `The rows have ${count} columns, but ${table} needs ${wanted.length}: ${wanted.join(", ")}.`;
+  return new HeadwaterError(`INSERT_COLUMN_ARITY_MISMATCH.${problem}`, message);
+}
+
 /** The query in the table's columns. `fixed` has the values of the PARTITION clause. */
 async function rowsFor(
   insert: Insert,
@@ -35,6 +42,8 @@ async function rowsFor(
   const free = names(targets).filter((name) => !fixed.has(name));
   const listed = insert.columns === "byName" ? names(fields) : (insert.columns ?? free);
   checkDistinct(listed);
+  if (listed.length > free.length && (insert.columns === "byName" || fixed.size > 0))
+    throw arityMismatch(listed.length, free, table);
   const origins = new Map(fixed);
   for (const [index, column] of listed.entries()) {
     const target = targets.find(({ name }) => name.toLowerCase() === column.toLowerCase());
@@ -51,12 +60,9 @@ async function rowsFor(
     }
     origins.set(target.name, index);
   }
-  if (fields.length !== listed.length) {
-    const problem = fields.length > listed.length ? "TOO_MANY_DATA_COLUMNS" : "NOT_ENOUGH_DATA_COLUMNS";
-    const message = `The rows have ${fields.length} columns, but ${table} needs ${listed.length}: ${listed.join(", ")}.`;
-    throw new HeadwaterError(`INSERT_COLUMN_ARITY_MISMATCH.${problem}`, message);
-  }
-  return assign({ plan: insert.query, fields }, targets, ({ name }) => origins.get(name) ?? { text: null }, table);
+  if (fields.length !== listed.length) throw arityMismatch(fields.length, listed, table);
+  const query = { plan: insert.query, fields, byName: insert.columns === "byName" };
+  return assign(query, targets, ({ name }) => origins.get(name) ?? { text: null }, table);
 }
 
 /** A temporary view can be written if it is nothing but a source. */
@@ -77,23 +83,18 @@ async function insertIntoView(insert: Insert, warehouse: Warehouse): Promise<Wri
   const stored = Object.fromEntries([...given.values()].map(({ key, value }) => [key, value]));
   const options = optionsOf(stored, provider, "writer", insert.options);
   const partitionBy = isFileSource(provider) ? await partitionColumnsAt(absolutePath(path)) : [];
-  return runWrite(
-    rows,
-    { format: provider, options, path, partitionBy, mode: insert.overwrites ? "overwrite" : "append" },
-    runtime,
+  const mode = insert.overwrites ? "overwrite" : "append";
+  return store(rows, runtime, (plan) =>
+    runWrite(plan, { format: provider, options, path, partitionBy, mode }, runtime),
   );
 }
 
-/** Hive's guard against an INSERT that could touch every partition. Spark applies it to Hive's own formats. */
-function checkHiveMode(table: TableRecord, values: readonly unknown[], { runtime }: Warehouse): void {
-  if (!table.hive || ["parquet", "orc"].includes(table.format) || !values.includes(undefined)) return;
-  const { conf } = runtime.action;
-  const isOff = conf["hive.exec.dynamic.partition"]?.toLowerCase() === "false";
-  const isStrict = conf["hive.exec.dynamic.partition.mode"]?.toLowerCase() !== "nonstrict";
-  if (!isOff && !(isStrict && values.every((value) => value === undefined))) return;
-  const setting = isOff ? "hive.exec.dynamic.partition=true" : "hive.exec.dynamic.partition.mode=nonstrict";
-  const message = `The rows would choose their own partitions of ${fullName(table)}. Give values in PARTITION (…), or SET ${setting}.`;
-  throw new HeadwaterError("DYNAMIC_PARTITION_NOT_ALLOWED", message);
+/** A PARTITION clause names every partition column, and gives values to the outer ones. */
+function checkClause(table: TableRecord, spec: PartitionSpec, values: readonly unknown[]): void {
+  const isOrdered = values.every((value, index) => value === undefined || !values.slice(0, index).includes(undefined));
+  if (spec.length === values.length && isOrdered) return;
+  const message = `${fullName(table)} is partitioned by ${table.partitionBy.join(", ")}. Name them all in PARTITION (…), and give one a value only if those before it have one.`;
+  throw new HeadwaterError("INVALID_PARTITION_SPEC", message);
 }
 
 function isDynamic(table: TableRecord, { options }: Insert, { runtime }: Warehouse): boolean {
@@ -102,7 +103,7 @@ function isDynamic(table: TableRecord, { options }: Insert, { runtime }: Warehou
     options?.get("partitionoverwritemode")?.value ??
     stored ??
     runtime.action.conf["spark.sql.sources.partitionOverwriteMode"];
-  return table.partitionBy.length > 0 && (table.hive === true || String(mode).toUpperCase() === "DYNAMIC");
+  return table.hive === true || String(mode).toUpperCase() === "DYNAMIC";
 }
 
 export async function insertInto(insert: Insert, warehouse: Warehouse): Promise<WriteSummary> {
@@ -112,17 +113,16 @@ export async function insertInto(insert: Insert, warehouse: Warehouse): Promise<
   if (spec && table.location === undefined) throw unsupported(`${fullName(table)} is not files. Leave out PARTITION.`);
   const partitions = new Partitions(table, warehouse);
   const values = partitions.valuesOf(spec ?? []);
-  checkHiveMode(table, values, warehouse);
+  if (spec) checkClause(table, spec, values);
+  if (followsHive(table)) checkHiveMode(table, values, warehouse);
   if (insert.ifNotExists && partitions.has(partitions.only(spec ?? []).name)) return SKIPPED;
   const fixed = new Map<string, Origin>();
   for (const [index, text] of values.entries())
     if (text !== undefined) fixed.set(partitions.fields[index].name, { text });
   const rows = await rowsFor(insert, fieldsOf(table), fixed, warehouse);
-  const scope = isDynamic(table, insert, warehouse) ? "written" : "matching";
-  return writeTable(
-    rows,
-    { table, spec, overwrites: insert.overwrites ? scope : undefined },
-    warehouse,
-    insert.options,
+  const scope = values.includes(undefined) && isDynamic(table, insert, warehouse) ? "written" : "matching";
+  const overwrites = insert.overwrites ? scope : undefined;
+  return store(rows, warehouse.runtime, (plan) =>
+    writeTable(plan, { table, spec, overwrites }, warehouse, insert.options),
   );
 }

@@ -1,6 +1,6 @@
 // Adding, changing and removing a table's records, within a transaction.
 import { contentsOf, type FileWork, holdsData } from "@headwater/files/internal";
-import { alreadyExists, locationInUse } from "../errors.js";
+import { alreadyExists, fullName, locationInUse } from "../errors.js";
 import type { Transaction } from "../ledger.js";
 import { LOCATIONS, partitionsOf, type RelationRecord, relationsOf, type TableRecord } from "../records.js";
 import type { Warehouse } from "../warehouse.js";
@@ -60,7 +60,7 @@ export async function addFoundPartitions(transaction: Transaction, table: TableR
   }
 }
 
-/** Makes a table without writing rows. As in Spark, its partitions are looked for only if its columns are. */
+/** Makes a table without writing rows. As in Spark, it has no partitions until they are added or recovered. */
 export async function createTable(given: TableDefinition, mayExist: boolean, warehouse: Warehouse): Promise<void> {
   const isThere = () => {
     if (warehouse.find(given) && !mayExist) throw alreadyExists(given);
@@ -73,8 +73,10 @@ export async function createTable(given: TableDefinition, mayExist: boolean, war
     if (isThere()) return;
     if (table.managed) await checkVacant(table, warehouse);
     putTable(transaction, table);
-    if (!given.fields) await addFoundPartitions(transaction, table, warehouse);
   });
+  if (given.fields || table.partitionBy.length === 0) return;
+  const message = `The table ${fullName(table)} is empty until its partitions are known. Run MSCK REPAIR TABLE or recoverPartitions.`;
+  warehouse.runtime.action.warn({ code: "PARTITIONS_NOT_RECOVERED", subject: fullName(table), message });
 }
 
 /** Changes a table in one transaction, which stores the record that `change` gives. */

@@ -3,7 +3,7 @@ import { basename, join } from "node:path";
 import { formatValue, HeadwaterError, parseValue, type StructField, StructType, typeName } from "@headwater/core";
 import { suggestion, zoneOf } from "@headwater/core/internal";
 import { directoryName, fileSystemFor, isHidden, parseDirectoryName } from "@headwater/files/internal";
-import { fullName, notPartitioned } from "../errors.js";
+import { fullName, notPartitioned, partitionNotFound } from "../errors.js";
 import { partitionsOf, type TableRecord } from "../records.js";
 import type { Warehouse } from "../warehouse.js";
 
@@ -100,6 +100,18 @@ export class Partitions {
     }
     const name = this.fields.map((field, index) => directoryName(field.name, values[index] ?? null)).join("/");
     return (!this.has(name) && this.matching(values)[0]) || this.named(name);
+  }
+
+  /** The same, if the clause gives every column a value. */
+  namedInFull(spec: PartitionSpec): Partition | undefined {
+    return this.fields.length === 0 || this.valuesOf(spec).includes(undefined) ? undefined : this.only(spec);
+  }
+
+  /** The same, for one that must be there. */
+  existing(spec: PartitionSpec): Partition {
+    const partition = this.only(spec);
+    if (this.has(partition.name)) return partition;
+    throw partitionNotFound(this.#table, partition.name);
   }
 
   /** The directories below the table's that are named as its partitions. */

@@ -1,6 +1,16 @@
 // The plan that reads a table or a stored view.
-import { type DataSourceProvider, HeadwaterError, type SourceReader, StructType } from "@headwater/core";
-import { type Expression, type GivenOptions, type Plan, readerOf, type TablePlan } from "@headwater/core/internal";
+import { type DataSourceProvider, HeadwaterError, type SourceReader, StructType, typeName } from "@headwater/core";
+import {
+  canCast,
+  type Expression,
+  type GivenOptions,
+  nullableType,
+  type Plan,
+  readerOf,
+  resolvePlan,
+  sameType,
+  type TablePlan,
+} from "@headwater/core/internal";
 import { Parser } from "@headwater/sql/internal";
 import { fullName, tableChanged } from "../errors.js";
 import type { RelationRecord, TableRecord, ViewRecord } from "../records.js";
@@ -81,14 +91,25 @@ export async function queryOfView(
   return parse();
 }
 
-/** The view keeps the columns that it was made with, though its tables gain others. */
-function asDeclared(view: ViewRecord, child: Plan): Plan {
+/** The view keeps the columns and types that it was made with, though its tables change. */
+async function asDeclared(view: ViewRecord, child: Plan, { runtime }: Warehouse): Promise<Plan> {
   const fields = fieldsOf(view);
   const names = view.queryColumns.map((name) => name.toLowerCase());
   if (new Set(names).size < names.length)
     return { kind: "alias", name: [view.name], child, columns: fields.map(({ name }) => name) };
-  const items = fields.map(({ name }, index): Expression => {
-    return { kind: "alias", name, args: [{ kind: "column", path: [view.queryColumns[index]], args: [] }] };
+  const present = (await resolvePlan(child, runtime)).fields;
+  const items = fields.map(({ name, type }, index): Expression => {
+    const found = present.find((field) => field.name.toLowerCase() === names[index]);
+    if (!found || !canCast(found.type, type)) {
+      const [code, now] = found
+        ? ["CANNOT_UP_CAST_DATATYPE", typeName(found.type).toUpperCase()]
+        : ["INCOMPATIBLE_VIEW_SCHEMA_CHANGE", "no such column"];
+      const message = `The view ${fullName(view)} was made with ${typeName(type).toUpperCase()} here, but its query now gives ${now}. Use CREATE OR REPLACE VIEW.`;
+      throw new HeadwaterError(code, message, { place: { column: name } });
+    }
+    const value: Expression = { kind: "column", path: [found.name], args: [] };
+    const cast: Expression = { kind: "cast", type: nullableType(type), orNull: false, args: [value] };
+    return { kind: "alias", name, args: [sameType(found.type, type) ? value : cast] };
   });
   return { kind: "select", child, items };
 }
@@ -105,7 +126,7 @@ async function planOfRelation(
   const child =
     found.kind === "table"
       ? await planOfTable(found, warehouse, options)
-      : asDeclared(found, await queryOfView(found, warehouse, within));
+      : await asDeclared(found, await queryOfView(found, warehouse, within), warehouse);
   return { kind: "alias", name: [CATALOG_NAME, found.database, found.name], child };
 }
 

@@ -5,12 +5,21 @@ import { stageOnly } from "@headwater/files/internal";
 import { Transaction } from "../ledger.js";
 import type { Warehouse } from "../warehouse.js";
 import { commitFiles, type TableWrite, targetOf } from "./commit.js";
+import { followsHive } from "./hive.js";
 import { putTable } from "./lifecycle.js";
 import { optionsOf, withVariables } from "./options.js";
+import { Partitions } from "./partitions.js";
+
+/** As in Spark, a dynamic overwrite gets no marker, and of Hive's own formats only a named partition that starts anew. */
+function getsMarker({ table, spec = [], overwrites }: TableWrite, warehouse: Warehouse): boolean {
+  if (!followsHive(table)) return overwrites !== "written";
+  const partitions = new Partitions(table, warehouse);
+  const named = partitions.namedInFull(spec);
+  return named !== undefined && (overwrites !== undefined || !partitions.has(named.name));
+}
 
 function committingWriter(writer: SourceWriter, write: TableWrite, warehouse: Warehouse): SourceWriter {
-  // As in Spark, neither a Hive table nor a dynamic overwrite gets a marker.
-  const marksSuccess = !write.table.hive && write.overwrites !== "written";
+  const marksSuccess = getsMarker(write, warehouse);
   return {
     ...writer,
     async newWriteBuilder(request, context) {

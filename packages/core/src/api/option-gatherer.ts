@@ -66,7 +66,7 @@ export class OptionGatherer {
   protected gathered(
     { settings }: Services,
     given: readonly unknown[],
-  ): { format: string; hasFormat: boolean; options: GivenOptions; paths: string[] } {
+  ): { format: string; options: GivenOptions; paths: string[] } {
     const options = new Map(
       [...this.#options].map(([name, { key, value }]) => [name, { key, value: copyData(value) }]),
     );
@@ -84,7 +84,7 @@ export class OptionGatherer {
       throw invalidArgument(`A path must be a URL or text that is not empty, not ${JSON.stringify(path)}.`);
     });
     const format = this.#format ?? settings.snapshot()["spark.sql.sources.default"];
-    return { format, hasFormat: this.#format !== undefined, options, paths };
+    return { format, options, paths };
   }
 }
 

@@ -103,6 +103,12 @@ export class Action {
     this.#secrets.redactError(this.#failure);
     return this.#failure;
   }
+
+  /** Replaces that error, for a caller that knows better what it means. */
+  restate(error: HeadwaterError): HeadwaterError {
+    this.#failure = error;
+    return error;
+  }
 }
 
 function checkOptions(options: ActionOptions): void {

@@ -18,8 +18,6 @@ export interface CatalogProvider {
 export interface TableSave extends Save {
   readonly name: readonly string[];
   readonly format: string;
-  /** Whether the user named the format. */
-  readonly hasFormat: boolean;
 }
 
 export interface NewTable {

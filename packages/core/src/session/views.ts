@@ -65,6 +65,13 @@ export class Views {
     return () => void (old ? shelf.set(last.toLowerCase(), old) : this.drop(name));
   }
 
+  /** Whether there was such a view. A global one stays global. */
+  rename(name: readonly string[], target: readonly string[]): boolean {
+    const view = this.#get(name);
+    if (view) this.create(target.length === 1 ? [...name.slice(0, -1), ...target] : target, view.plan, false);
+    return this.drop(name);
+  }
+
   /** Whether there was such a view. */
   drop(name: readonly string[]): boolean {
     return this.#shelf(name)?.delete(name[name.length - 1].toLowerCase()) ?? false;
