@@ -17,6 +17,8 @@ interface HiveFormat {
   readonly serde: readonly string[];
   /** Table properties that are options of the connector, and the option's name. */
   readonly properties: Properties;
+  /** Options without which Hive could not read the files. */
+  readonly options?: Properties;
 }
 
 const TEXT_PROPERTIES = { "serialization.null.format": "serialization.null.format" };
@@ -63,6 +65,7 @@ const FORMATS: Readonly<Record<string, HiveFormat>> = {
     outputFormat: [`${IO}avro.AvroContainerOutputFormat`],
     serde: [`${SERDE}avro.AvroSerDe`],
     properties: { "avro.schema.literal": "avroSchema" },
+    options: { hiveTypes: "true" },
   },
 };
 
@@ -112,7 +115,10 @@ export function hiveStorage(
     Object.hasOwn(format.properties, key) ? [[format.properties[key], value]] : [],
   );
   const others = entries.filter(([key]) => !isStorage(key));
-  return { format: format.connector, options: { ...Object.fromEntries([...fromProperties, ...others]), ...own } };
+  return {
+    format: format.connector,
+    options: { ...format.options, ...Object.fromEntries([...fromProperties, ...others]), ...own },
+  };
 }
 
 /** A Hive table with other properties, and the options that follow from those. */
