@@ -41,7 +41,9 @@ function listingReader(reader: SourceReader, table: TableRecord, warehouse: Ware
     async newScanBuilder(request, context) {
       for (let attempt = 0, before = await current(); attempt < MAX_ATTEMPTS; attempt++) {
         await warehouse.ledger.settle(before.id);
-        const { partitionBy, bucketBy } = before;
+        const { partitionBy } = before;
+        // Others fill a Hive table's buckets by Hive's hash, under names like ours, so none can be left out.
+        const bucketBy = before.hive ? undefined : before.bucketBy;
         const layout = { partitionBy, bucketBy, partitions: new Partitions(before, warehouse).all() };
         const [outcome] = await Promise.allSettled([reader.newScanBuilder({ ...request, layout }, context)]);
         const { revision } = before;
