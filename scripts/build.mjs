@@ -1,8 +1,9 @@
 // Builds the JavaScript of every package, or of the folders named as arguments.
 //
 // Each package is bundled, because Node spends about a millisecond on every module that it loads, in every thread.
-// The `build` field of its package.json adds `entries` beside its exports, and names the libraries to `inline`.
-import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+// The `build` field of its package.json adds `entries` beside its exports, names the libraries to `inline`, and
+// the directories to `copy` into `dist`.
+import { cpSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { build } from "esbuild";
 import { compileKernels } from "./compile-kernels.mjs";
@@ -15,7 +16,7 @@ function licenceOf(library) {
 }
 
 async function bundle({ directory, manifest }) {
-  const { entries = [], inline = [] } = manifest.build ?? {};
+  const { entries = [], inline = [], copy = {} } = manifest.build ?? {};
   const exported = Object.values(manifest.exports).map((entry) => basename(entry.default, ".js"));
   const declared = Object.keys({ ...manifest.dependencies, ...manifest.peerDependencies });
   const dist = join(directory, "dist");
@@ -41,6 +42,10 @@ async function bundle({ directory, manifest }) {
   }
   const current = new Set(outputFiles.map(({ path }) => path));
   for (const path of filesBelow(dist, ".js")) if (!current.has(path)) rmSync(path, { force: true });
+  for (const [from, to] of Object.entries(copy)) {
+    rmSync(join(dist, to), { recursive: true, force: true });
+    cpSync(join(directory, from), join(dist, to), { recursive: true });
+  }
   if (inline.length > 0) writeFileSync(join(dist, "LICENSES.txt"), inline.map(licenceOf).join("\n\n"));
 }
 

@@ -10,6 +10,8 @@ const RULES = [
   [/^core$/, ["kernels"]],
   [/^files$/, ["core", "kernels", "kernels/codecs"]],
   [/^connector-/, ["core", "files", "kernels", "kernels/codecs"]],
+  [/^testkit$/, ["core"]],
+  [/^create-headwater-connector$/, []],
   [/^sql$/, ["core", "core/internal"]],
   [/^catalog$/, ["core", "core/internal", "files/internal", "sql/internal"]],
   [/^engine-duckdb$/, ["core", "core/internal", "kernels"]],

@@ -22,6 +22,7 @@ export type { ActionOptions, Progress } from "./run/action.js";
 export { serveTasks } from "./run/serve.js";
 export type { WriteSummary } from "./run/write.js";
 export type { CatalogProvider } from "./session/catalog.js";
+export { discoverConnectors } from "./session/discover.js";
 export type { SqlLanguage, SqlParameters } from "./session/extension.js";
 export type { RuntimeConfig } from "./session/settings.js";
 export type { Context, Counter, InferContext, Statistics, TaskContext, Warning } from "./spi/context.js";

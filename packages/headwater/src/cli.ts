@@ -5,8 +5,8 @@ import { convert } from "./cli/convert.js";
 import { checkTables, withoutPasswords } from "./cli/databases.js";
 import { inputKind, openInput } from "./cli/input.js";
 import { printJsonLines } from "./cli/json-lines.js";
+import { openSession } from "./cli/session.js";
 import { Terminal } from "./cli/terminal.js";
-import { createSession } from "./session.js";
 
 const SHOWN_ROWS = 20;
 const SHOWN_CHARACTERS = 50;
@@ -14,12 +14,12 @@ const SHOWN_CHARACTERS = 50;
 /** The library's remedies, as they are spelt here. */
 const REMEDIES = [
   ["schema(…)", "--schema"],
-  ["; add others with createSession({ connectors })", ""],
+  ["add others with createSession({ connectors })", "add others with npm install"],
   ['the mode "overwrite" or "append"', "--mode overwrite or append"],
 ];
 
 async function run(invocation: Invocation, signal: AbortSignal, terminal: Terminal): Promise<void> {
-  const { command, paths, conf, limit } = invocation;
+  const { command, paths, limit } = invocation;
   const print = (text: string | number) => {
     terminal.clear();
     console.log(String(text));
@@ -31,7 +31,7 @@ async function run(invocation: Invocation, signal: AbortSignal, terminal: Termin
   }
   checkTables(invocation);
   if (command === "convert") return print(await convert(invocation, signal, terminal));
-  const session = createSession({ conf, onWarning: terminal.warn });
+  const session = openSession(invocation, terminal);
   try {
     const frame = await openInput({ session, kind: inputKind(invocation, paths), paths, invocation, signal, terminal });
     const withBar = { signal, onProgress: terminal.progress };

@@ -142,9 +142,11 @@ export function parseInvocation(args: readonly string[]): Invocation | "help" | 
   const command = name as Command;
   const stray = Object.keys(values).find((flag) => !COMMAND_FLAGS[command].includes(flag));
   if (stray) throw new UsageError(`--${stray} does not apply to ${command}.`);
-  if (command === "convert" && paths.length < 2) throw new UsageError("convert needs an input and an output.");
+  // A source such as an API has options, and no path.
+  const inputs = values.from === undefined ? 1 : 0;
+  if (command === "convert" && paths.length < inputs + 1) throw new UsageError("convert needs an input and an output.");
   if (command === "sql") checkSql(values, paths);
-  else if (command !== "formats" && paths.length === 0) throw new UsageError(`${command} needs an input.`);
+  else if (command !== "formats" && paths.length < inputs) throw new UsageError(`${command} needs an input.`);
   const { file, output, from, to, table, "to-table": toTable, schema, select = [], where = [], limit, mode } = values;
   if (limit !== undefined && !/^\d{1,15}$/.test(limit))
     throw new UsageError(`--limit takes a whole number, not "${limit}".`);

@@ -1,10 +1,10 @@
 import { extname } from "node:path";
 import type { ActionOptions, DataFrame, DataFrameWriter, Session, WriteSummary } from "@headwater/core";
-import { createSession } from "../session.js";
 import { type Invocation, UsageError } from "./arguments.js";
 import { databaseOptions, isDatabase, withoutPasswords } from "./databases.js";
 import { type FileKind, isPacked, kindOfName, statusOf, withDefaults } from "./file-kinds.js";
 import { inputKind, isForJdbc, namedKind, openInput } from "./input.js";
+import { openSession } from "./session.js";
 import { countText, sizeText, type Terminal } from "./terminal.js";
 
 const COLUMNAR = new Map<string | undefined, string>([
@@ -78,7 +78,7 @@ export async function convert(invocation: Invocation, signal: AbortSignal, termi
   const [paths, output] = [invocation.paths.slice(0, -1), invocation.paths[invocation.paths.length - 1]];
   const kind = inputKind(invocation, paths);
   const write = outputOf(invocation, output);
-  const session = createSession({ conf: invocation.conf, onWarning: terminal.warn });
+  const session = openSession(invocation, terminal);
   try {
     const frame = await openInput({ session, invocation, paths, kind, signal, terminal });
     return await write(frame, session, { signal, onProgress: terminal.progress });

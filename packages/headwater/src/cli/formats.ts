@@ -2,6 +2,7 @@ import { type DataSourceProvider, HeadwaterError, type OptionsSchema } from "@he
 import { type $ZodObject, type $ZodTypes, globalRegistry, safeParse } from "zod/v4/core";
 import { builtInConnectors } from "../connectors.js";
 import { EXTENSIONS } from "./file-kinds.js";
+import { installedConnectors } from "./session.js";
 
 export interface OptionSummary {
   readonly name: string;
@@ -32,8 +33,9 @@ function optionLines(title: string, schema: OptionsSchema | undefined): string[]
 
 export async function formatsText(names: readonly string[]): Promise<string> {
   const lines: string[] = [];
+  const connectors = [...builtInConnectors, ...installedConnectors()];
   for (const name of names) {
-    const connector = builtInConnectors.find(({ shortName }) => shortName.toLowerCase() === name.toLowerCase());
+    const connector = connectors.find(({ shortName }) => shortName.toLowerCase() === name.toLowerCase());
     if (!connector)
       throw new HeadwaterError("DATA_SOURCE_NOT_FOUND", `There is no format "${name}". Run "headwater formats".`);
     const { reader, writer }: DataSourceProvider = await connector.load();
@@ -43,9 +45,9 @@ export async function formatsText(names: readonly string[]): Promise<string> {
     );
   }
   if (names.length > 0) return lines.join("\n");
-  for (const { name, shortName } of builtInConnectors) {
+  for (const { name, shortName } of connectors) {
     const extensions = [...EXTENSIONS].filter(([, { format }]) => format === shortName).map(([extension]) => extension);
-    lines.push(`${shortName.padEnd(9)}${extensions.join(" ").padEnd(23)}${name}`);
+    lines.push(`${shortName.padEnd(11)} ${extensions.join(" ").padEnd(23)}${name}`);
   }
   return [...lines, "", 'Run "headwater formats FORMAT" for the options of one.', ""].join("\n");
 }

@@ -1,16 +1,15 @@
 import { type Column, col, type DataFrame, expr, HeadwaterError, type Session } from "@headwater/core";
-import { builtInConnectors } from "../connectors.js";
 import { type Invocation, UsageError } from "./arguments.js";
 import { databaseOptions, isDatabase } from "./databases.js";
 import { EXTENSIONS, type FileKind, kindsOfInput, statusOf, withDefaults } from "./file-kinds.js";
+import { builtInNamed } from "./session.js";
 import type { Terminal } from "./terminal.js";
 
 const CORRUPT_COLUMN = "_corrupt_record";
 
 /** The kind that `--from` or `--to` names, with the options of the path's extension if that is of the same format. */
 export function namedKind(name: string, byExtension: FileKind | undefined): FileKind {
-  const matches = (known: string) => known.toLowerCase() === name.toLowerCase();
-  const connector = builtInConnectors.find((each) => [each.name, each.shortName, ...each.aliases].some(matches));
+  const connector = builtInNamed(name);
   if (!connector) return EXTENSIONS.get(`.${name.toLowerCase()}`) ?? { format: name };
   return byExtension?.format === connector.shortName ? byExtension : { format: connector.shortName };
 }

@@ -4,13 +4,13 @@ import { join } from "node:path";
 import { text as readAll } from "node:stream/consumers";
 import { type DataFrame, HeadwaterError } from "@headwater/core";
 import { splitStatements } from "@headwater/sql";
-import { createSession } from "../session.js";
 import { type Invocation, UsageError } from "./arguments.js";
 import { outputOf } from "./convert.js";
 import { isDatabase } from "./databases.js";
 import { isForJdbc } from "./input.js";
 import { printJsonLines } from "./json-lines.js";
 import { prompt } from "./prompt.js";
+import { openSession } from "./session.js";
 import type { Terminal } from "./terminal.js";
 
 const SHOWN_ROWS = 100;
@@ -43,7 +43,7 @@ export async function sql(
   terminal: Terminal,
   report: (error: unknown) => void,
 ): Promise<void> {
-  const { paths, file, output, to, toTable, limit, conf } = invocation;
+  const { paths, file, output, to, toTable, limit } = invocation;
   const isInteractive = paths.length === 0 && file === undefined && process.stdin.isTTY;
   if (output !== undefined && isInteractive) throw new UsageError("--output needs statements or --file.");
   if (output !== undefined && (isDatabase(output) && isForJdbc(to)) !== (toTable !== undefined)) {
@@ -51,7 +51,7 @@ export async function sql(
   }
   const write = output === undefined ? undefined : outputOf(invocation, output);
   const statements = isInteractive ? [] : await statementsOf(invocation);
-  const session = createSession({ conf, onWarning: terminal.warn });
+  const session = openSession(invocation, terminal);
   const limited = (frame: DataFrame) => (limit === undefined ? frame : frame.limit(limit));
 
   async function run(statement: string, signal: AbortSignal, isWritten = false): Promise<void> {

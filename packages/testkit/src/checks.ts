@@ -1,0 +1,25 @@
+import type { DataSourceProvider } from "@headwater/core";
+import type { ConnectorFixture } from "./fixture.js";
+import { pushdown } from "./pushdown.js";
+import { partitions, roundTrip } from "./reading.js";
+import { resources } from "./resources.js";
+import { secrets } from "./secrets.js";
+import { serialisable, workers } from "./tasks.js";
+import { type Check, Trial } from "./trial.js";
+import { abort, saveModes } from "./writing.js";
+
+const CHECKS = [roundTrip, pushdown, partitions, serialisable, workers, ...saveModes, abort, resources, secrets];
+
+export const checksFor = (provider: DataSourceProvider) => CHECKS.filter((check) => check.appliesTo(provider));
+
+export async function runCheck(check: Check, provider: DataSourceProvider, fixture: ConnectorFixture): Promise<void> {
+  const trial = new Trial(provider, fixture);
+  try {
+    await check.run(trial);
+  } catch (cause) {
+    const found = cause instanceof Error ? cause.message : String(cause);
+    throw new Error(`Broken contract: ${check.contract}.\n${found}\nTo mend it: ${check.remedy}`, { cause });
+  } finally {
+    await trial.close();
+  }
+}

@@ -1,0 +1,36 @@
+type Options = Readonly<Record<string, string | number | boolean | readonly string[]>>;
+
+/** Where some data is, as an app would tell `read` and `write`. */
+export interface Place {
+  readonly path?: string;
+  readonly options?: Options;
+  /** Added to `options` for one side only. */
+  readonly readOptions?: Options;
+  readonly writeOptions?: Options;
+}
+
+/** What the kit needs to know in order to try a connector. */
+export interface ConnectorFixture {
+  /**
+   * For a connector that writes, a new place without data at each call. For one that only reads, the place of `rows`.
+   * `directory` is new and empty, and is removed afterwards.
+   */
+  place(directory: string): Place | Promise<Place>;
+  /** As DDL: the columns to write, and to read with. By default a writer gets one of every common type. */
+  readonly schema?: string;
+  /** The rows to write, in place of generated ones; or all that a connector which only reads must give. */
+  readonly rows?: readonly unknown[];
+  /** Whether to read without giving the schema. It is the default for a connector that only reads. */
+  readonly infers?: boolean;
+  /** Kinds of value that the format cannot hold, and that generated rows leave out. */
+  readonly lacks?: readonly ("nulls" | "emptyStrings" | "lineBreaks" | "outerSpaces" | "nonFinite" | "microseconds")[];
+  /** Passwords and keys that `place` gives as options. */
+  readonly secrets?: readonly string[];
+  /** Options, on top of the place's, with which a read fails. The kit looks for the secrets in that error. */
+  readonly failingOptions?: Options;
+  /** Counts what the connector holds open, such as connections. By default the process's file descriptors. */
+  openResources?(): number | Promise<number>;
+  /** For a connector that only writes: the rows that are in a place. */
+  rowsAt?(place: Place): Promise<readonly unknown[]>;
+  readonly conf?: Readonly<Record<string, string | number | boolean>>;
+}

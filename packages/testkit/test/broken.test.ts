@@ -1,0 +1,103 @@
+// A sound connector, and for each check a copy with one fault, which that check must catch.
+import { defineSource } from "@headwater/core";
+import { testConnector } from "@headwater/testkit";
+import { expect, test } from "vitest";
+import { z } from "zod";
+import { checksFor, runCheck } from "../src/checks.js";
+
+function shelves(fault?: string) {
+  const stored = new Map();
+  const state = { open: 0 };
+  const provider = defineSource({
+    name: "shelves",
+    shortName: "shelves",
+    module: fault === "wrong module" ? { url: "file:///no/such/module.js", export: "shelves" } : undefined,
+    options: z.object({ shelf: z.string(), pin: z.string().meta({ secret: fault !== "unmarked secret" }) }),
+    pushFilter: (filter) => (filter.kind === "lessThan" && filter.column[0] === "big" ? "exact" : "unsupported"),
+    partitions: ({ options }) =>
+      [0, 1].map((half) => ({
+        half,
+        extra: { "date in partition": new Date(), "secret in partition": options.pin }[fault],
+      })),
+    async *rows({ options, partition, filters, onClose }) {
+      if (!stored.has(options.shelf)) throw new Error(`no shelf opens with ${options.pin}`);
+      state.open++;
+      if (fault !== "no clean-up") onClose(() => state.open--);
+      const rows = stored.get(options.shelf);
+      const half = partition.half === 0 ? rows.slice(0, fault === "overlap" ? 61 : 60) : rows.slice(60);
+      const keeps = ({ big }) =>
+        filters.every(({ literal }) => (big !== null || fault === "false exact") && big < literal.value);
+      for (const row of half.filter(keeps)) yield row;
+      if (fault === "no clean-up" && partition.half === 0) state.open--;
+    },
+    sink: {
+      modes: ["append", "overwrite", "ignore", "errorIfExists"],
+      atomic: true,
+      begin({ options, mode }) {
+        if (!stored.has(options.shelf) || fault === mode) return undefined;
+        if (mode === "errorIfExists") throw new Error("the shelf is in use");
+        return mode === "ignore" ? "skip" : undefined;
+      },
+      async write({ rows, options }) {
+        const staged = [];
+        for await (const row of rows) staged.push(fault === "lossy" && row.big ? { ...row, big: row.big / 2n } : row);
+        if (fault === "writes early") stored.get(options.shelf)?.push(...staged);
+        return JSON.stringify(drafts.push(staged) - 1);
+      },
+      commit({ options, mode, messages }) {
+        const keepsOld = (mode === "append") !== (fault === mode && ["append", "overwrite"].includes(mode));
+        stored.set(options.shelf, [
+          ...((keepsOld && stored.get(options.shelf)) || []),
+          ...messages.flatMap((index) => drafts[index]),
+        ]);
+      },
+    },
+  });
+  const drafts = [];
+  const fixture = {
+    place: (directory) => ({ options: { shelf: directory, pin: "open-sesame" } }),
+    secrets: ["open-sesame"],
+    failingOptions: { shelf: "none" },
+    openResources: () => state.open,
+  };
+  return { provider, fixture };
+}
+
+const sound = shelves();
+testConnector(sound.provider, sound.fixture);
+
+const FAULTS = [
+  ["lossy", "values and types", "Missing: "],
+  ["false exact", "filters", "big lt"],
+  ["overlap", "partitions neither", "121 rows where 120"],
+  ["date in partition", "jobs", "A partition holds"],
+  ["wrong module", "tasks give", "could not be used"],
+  ["append", "the mode append", "2 rows where 122"],
+  ["overwrite", "the mode overwrite", "122 rows where 2"],
+  ["ignore", "the mode ignore", "2 rows where 120"],
+  ["errorIfExists", "the mode errorIfExists", "did not fail"],
+  ["writes early", "an aborted write", "where 120 were expected"],
+  ["no clean-up", "cancelling", "more things open"],
+  ["unmarked secret", "secrets", "An error holds a secret"],
+  ["secret in partition", "secrets", "A partition holds a secret"],
+];
+
+test.each(FAULTS)(
+  "a connector with the fault %s breaks the contract that begins %j",
+  async (fault, contract, finding) => {
+    const { provider, fixture } = shelves(fault);
+    const check = checksFor(provider).find((each) => each.contract.startsWith(contract));
+    const { message } = await runCheck(check, provider, fixture).then(
+      () => ({ message: "passed" }),
+      (error) => error,
+    );
+    for (const part of [`Broken contract: ${contract}`, finding, "To mend it: "]) expect(message).toContain(part);
+  },
+);
+
+test("every check has a connector that breaks it", () => {
+  const unbroken = checksFor(shelves("wrong module").provider).filter(
+    ({ contract }) => !FAULTS.some(([, start]) => contract.startsWith(start)),
+  );
+  expect(unbroken).toEqual([]);
+});
