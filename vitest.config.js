@@ -2,7 +2,7 @@ import { defineConfig } from "vitest/config";
 
 export default defineConfig({
   test: {
-    include: ["packages/*/test/**/*.test.ts", "test/**/*.test.ts"],
+    include: ["packages/*/test/**/*.test.ts", "test/*.test.ts"],
     testTimeout: 120_000,
     hookTimeout: 120_000,
     // Built packages load as users load them, so that their worker threads find their files.

@@ -8,5 +8,9 @@ const directory = resolve(root, process.argv[2] ?? ".");
 const changedAt = (name) => statSync(join(directory, name), { throwIfNoEntry: false })?.mtimeMs ?? 0;
 
 if (changedAt("node_modules/.package-lock.json") < changedAt("package-lock.json")) {
-  execSync("npm ci --no-audit --no-fund", { cwd: directory, stdio: "inherit" });
+  execSync("npm ci --no-audit --no-fund", {
+    cwd: directory,
+    stdio: "inherit",
+    env: { ...process.env, HEADWATER_BUILDS_LATER: "1" },
+  });
 }

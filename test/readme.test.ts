@@ -22,6 +22,7 @@ test("the quick start converts its data and shows the result, also a second time
 
 test.each([
   ["README.md", 2],
+  ["docs/index.md", 2],
   ["docs/jdbc.md", 1],
   ["docs/sql.md", 3],
   ["docs/tables.md", 1],

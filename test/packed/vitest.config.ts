@@ -1,0 +1,6 @@
+import { defineConfig } from "vitest/config";
+
+// These tests install packages, so `npm test` leaves them to `npm run test:packed`.
+export default defineConfig({
+  test: { include: ["test/packed/*.test.ts"], testTimeout: 900_000, hookTimeout: 300_000 },
+});
