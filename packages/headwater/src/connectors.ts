@@ -3,10 +3,22 @@ import { jdbcArguments } from "@headwater/connector-jdbc/arguments";
 /** Every connector that comes with this package. Each is imported when it is first used. */
 export const builtInConnectors = [
   {
+    name: "@headwater/connector-arrow",
+    shortName: "arrow",
+    aliases: [],
+    load: async () => (await import("@headwater/connector-arrow")).arrow,
+  },
+  {
     name: "@headwater/connector-avro",
     shortName: "avro",
     aliases: ["com.databricks.spark.avro", "org.apache.spark.sql.avro.AvroFileFormat"],
     load: async () => (await import("@headwater/connector-avro")).avro,
+  },
+  {
+    name: "@headwater/connector-binary-file",
+    shortName: "binaryFile",
+    aliases: ["org.apache.spark.sql.execution.datasources.binaryfile.BinaryFileFormat"],
+    load: async () => (await import("@headwater/connector-binary-file")).binaryFile,
   },
   {
     name: "@headwater/connector-csv",
@@ -45,6 +57,12 @@ export const builtInConnectors = [
     load: async () => (await import("@headwater/connector-json")).json,
   },
   {
+    name: "@headwater/connector-libsvm",
+    shortName: "libsvm",
+    aliases: ["org.apache.spark.ml.source.libsvm.LibSVMFileFormat"],
+    load: async () => (await import("@headwater/connector-libsvm")).libsvm,
+  },
+  {
     name: "@headwater/connector-orc",
     shortName: "orc",
     aliases: ["org.apache.spark.sql.hive.orc", "org.apache.spark.sql.execution.datasources.orc.OrcFileFormat"],
@@ -73,6 +91,12 @@ export const builtInConnectors = [
     shortName: "textFile",
     aliases: [],
     load: async () => (await import("@headwater/connector-text")).textFile,
+  },
+  {
+    name: "@headwater/connector-xml",
+    shortName: "xml",
+    aliases: ["org.apache.spark.sql.execution.datasources.xml.XmlFileFormat"],
+    load: async () => (await import("@headwater/connector-xml")).xml,
   },
 ] as const;
 

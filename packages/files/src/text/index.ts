@@ -5,6 +5,7 @@ export { canSplitLines, LineChunks, type LineOptions } from "./line-chunks.js";
 export { readLines } from "./lines.js";
 export { checkCorruptColumn, corruptColumnName, type Fault, MalformedRows } from "./malformed.js";
 export { textOptions, textReadOptions, zoneOf } from "./options.js";
+export { readText } from "./read-text.js";
 export { canEvaluate, evaluate } from "./row-filter.js";
 export { rowSampler } from "./sampling.js";
 export { decimalParser, ISO_DATE, isUsEnglish, strictTimeParser, textConverterOf, withAsciiDigits } from "./values.js";

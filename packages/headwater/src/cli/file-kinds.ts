@@ -17,6 +17,12 @@ export const EXTENSIONS = new Map<string, FileKind>([
   [".jsonl", { format: "json" }],
   [".ndjson", { format: "json" }],
   [".txt", { format: "text" }],
+  [".libsvm", { format: "libsvm" }],
+  [".arrow", { format: "arrow" }],
+  [".arrows", { format: "arrow", options: { ipcFormat: "stream" } }],
+  [".feather", { format: "arrow" }],
+  [".ipc", { format: "arrow" }],
+  [".xml", { format: "xml" }],
   [".avro", { format: "avro" }],
   [".orc", { format: "orc" }],
   [".parquet", { format: "parquet" }],
@@ -30,9 +36,10 @@ const EVERY_DIGIT = {
 };
 const RFC_4180 = { header: "true", escape: '"' };
 const DEFAULTS: Record<"read" | "write", Record<string, Options | undefined>> = {
-  read: { csv: { ...RFC_4180, inferSchema: "true", multiLine: "true" } },
+  read: { csv: { ...RFC_4180, inferSchema: "true", multiLine: "true" }, xml: { inferRowTag: "true" } },
   write: {
     json: EVERY_DIGIT,
+    xml: { ...EVERY_DIGIT, rowTag: "ROW" },
     csv: { ...RFC_4180, ...EVERY_DIGIT, ignoreLeadingWhiteSpace: "false", ignoreTrailingWhiteSpace: "false" },
   },
 };

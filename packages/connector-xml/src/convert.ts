@@ -1,0 +1,129 @@
+import type { Context, DataType, StoredValue, StructField } from "@headwater/core";
+import { notOfType } from "@headwater/files";
+import { attributesOf, foldingOf, innerText, isBlank, nameOf, soleText, trimmed, type XmlElement } from "./elements.js";
+import { repeatsDropped } from "./errors.js";
+import type { ReadOptions } from "./options.js";
+import { parserOf } from "./values.js";
+
+type FromText = (text: string, line: number) => StoredValue;
+type FromElement = (element: XmlElement) => StoredValue;
+
+/** Thrown at a value that is not of its type. It is no `Error`, since a stack for each bad row is slow. */
+export class Mismatch {
+  readonly column: string;
+  readonly cause: string;
+  readonly line: number;
+
+  constructor(column: string, cause: string, line: number) {
+    this.column = column;
+    this.cause = cause;
+    this.line = line;
+  }
+}
+
+interface Slot {
+  readonly index: number;
+  readonly column: string;
+  readonly isList: boolean;
+  readonly fromText: FromText;
+  readonly fromElement: FromElement;
+}
+
+/** Makes the functions that turn elements into values. */
+export class Converters {
+  readonly #options: ReadOptions;
+  readonly #context: Context;
+
+  constructor(options: ReadOptions, context: Context) {
+    this.#options = options;
+    this.#context = context;
+  }
+
+  /** The function fills `row` as it goes, so that after a mismatch it holds the fields that came before. */
+  ofFields(fields: readonly StructField[], path: string, unread?: string) {
+    const options = this.#options;
+    const fold = foldingOf(this.#context.conf);
+    const slots = new Map<string, Slot>();
+    for (const [index, { name, type }] of fields.entries()) {
+      if (name === unread) continue;
+      const column = path + name;
+      const item = type.kind === "array" ? type.element : type;
+      const [fromText, fromElement] = [this.#ofText(item, column), this.#ofElement(item, column)];
+      slots.set(fold(name), { index, column, isList: type.kind === "array", fromText, fromElement });
+    }
+    const wildcard = slots.get(fold(options.wildcardColName));
+    const valueSlot = slots.get(fold(options.valueTag));
+    const put = (row: StoredValue[], { index, isList, column }: Slot, value: StoredValue) => {
+      if (isList && row[index] !== null) (row[index] as StoredValue[]).push(value);
+      else if (isList) row[index] = [value];
+      else {
+        if (row[index] !== null) this.#context.warn(repeatsDropped(column));
+        row[index] = value;
+      }
+    };
+    return (element: XmlElement, row: StoredValue[] = fields.map(() => null)): StoredValue[] => {
+      for (const [name, text] of attributesOf(element, options)) {
+        const slot = slots.get(fold(name));
+        if (slot) put(row, slot, slot.fromText(text, element.line));
+      }
+      for (const child of element.children) {
+        if (typeof child !== "string") {
+          const slot = slots.get(fold(nameOf(child.name, options))) ?? wildcard;
+          if (slot) put(row, slot, slot.fromElement(child));
+        } else if (valueSlot && !isBlank(child)) put(row, valueSlot, valueSlot.fromText(child, element.line));
+      }
+      return row;
+    };
+  }
+
+  #ofText(type: DataType, column: string): FromText {
+    const { ignoreSurroundingSpaces, nullValue } = this.#options;
+    const parse = parserOf(type, column, this.#options, this.#context);
+    return (whole, line) => {
+      const text = ignoreSurroundingSpaces ? trimmed(whole) : whole;
+      if (text === nullValue || (text === "" && type.kind !== "string")) return null;
+      const value = parse(text);
+      if (value === undefined) throw new Mismatch(column, notOfType(text, type), line);
+      return value;
+    };
+  }
+
+  #ofElement(type: DataType, column: string): FromElement {
+    if (type.kind === "struct") return this.ofFields(type.fields, `${column}.`);
+    if (type.kind === "array") return this.#ofInnerArray(type.element, column);
+    if (type.kind === "map" && type.key.kind === "string") return this.#ofMap(type, column);
+    const fromText = this.#ofText(type, column);
+    if (type.kind === "string") return (element) => fromText(innerText(element), element.line);
+    return (element) => {
+      const text = soleText(element);
+      if (text === undefined) throw new Mismatch(column, notOfType(innerText(element), type), element.line);
+      return fromText(text, element.line);
+    };
+  }
+
+  /** An array within an array has a child for each item, as it is written. */
+  #ofInnerArray(item: DataType, column: string): FromElement {
+    const [fromText, fromElement] = [this.#ofText(item, column), this.#ofElement(item, column)];
+    return ({ children, line }) =>
+      children
+        .filter((child) => typeof child !== "string" || !isBlank(child))
+        .map((child) => (typeof child === "string" ? fromText(child, line) : fromElement(child)));
+  }
+
+  #ofMap(type: Extract<DataType, { kind: "map" }>, column: string): FromElement {
+    const options = this.#options;
+    const [fromText, fromElement] = [this.#ofText(type.value, column), this.#ofElement(type.value, column)];
+    const fromSoleText = this.#ofText(type, column);
+    return (element) => {
+      const { line } = element;
+      const sole = soleText(element);
+      if (sole !== undefined) return fromSoleText(sole, line);
+      const entries = new Map(attributesOf(element, options).map(([name, text]) => [name, fromText(text, line)]));
+      for (const child of element.children) {
+        if (typeof child !== "string") entries.set(nameOf(child.name, options), fromElement(child));
+        else if (!isBlank(child)) entries.set(options.valueTag, fromText(child, line));
+      }
+      return [...entries];
+    };
+  }
+}

@@ -1,0 +1,63 @@
+import type { ReadOptions } from "./options.js";
+
+/** An element of a row, with names as the file has them. A comment parts two runs of text, and CDATA does not. */
+export interface XmlElement {
+  readonly name: string;
+  readonly line: number;
+  readonly attributes: Readonly<Record<string, string>>;
+  readonly children: (XmlElement | string)[];
+}
+
+export const isBlank = (text: string) => !/[^ \t\r\n]/.test(text);
+
+/** As in Java, this cuts spaces and control characters, but not a space that does not break. */
+export function trimmed(text: string): string {
+  let start = 0;
+  let end = text.length;
+  while (start < end && text.charCodeAt(start) <= 32) start++;
+  while (end > start && text.charCodeAt(end - 1) <= 32) end--;
+  return text.slice(start, end);
+}
+
+export function nameOf(name: string, { ignoreNamespace }: ReadOptions): string {
+  return ignoreNamespace ? name.slice(name.lastIndexOf(":") + 1) : name;
+}
+
+/** An element's attributes, under the names of their fields. */
+export function attributesOf({ attributes }: XmlElement, options: ReadOptions): [string, string][] {
+  const fields: [string, string][] = [];
+  if (options.excludeAttribute) return fields;
+  for (const name in attributes) fields.push([options.attributePrefix + nameOf(name, options), attributes[name]]);
+  return fields;
+}
+
+/** The one run of text in an element, "" if it is blank, or undefined if it holds more than that. */
+export function soleText({ children }: XmlElement): string | undefined {
+  let text = "";
+  for (const child of children) {
+    if (typeof child !== "string") return undefined;
+    if (isBlank(child)) continue;
+    if (text !== "") return undefined;
+    text = child;
+  }
+  return text;
+}
+
+/** What is between an element's tags. As in Spark, references are resolved, so it may not be XML. */
+export function innerText({ children }: XmlElement): string {
+  let text = "";
+  for (const child of children) {
+    if (typeof child === "string") {
+      text += child;
+      continue;
+    }
+    const attributes = Object.entries(child.attributes).map(([name, value]) => ` ${name}="${value}"`);
+    text += `<${child.name}${attributes.join("")}>${innerText(child)}</${child.name}>`;
+  }
+  return text;
+}
+
+/** The key under which names are the same field. */
+export function foldingOf(conf: Readonly<Record<string, string>>): (name: string) => string {
+  return conf["spark.sql.caseSensitive"] === "true" ? (name) => name : (name) => name.toLowerCase();
+}

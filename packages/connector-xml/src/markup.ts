@@ -1,0 +1,93 @@
+import { badCharacter, badName } from "./errors.js";
+import type { WriteOptions } from "./options.js";
+
+/** XML 1.0, section 2.3. */
+const NAME_START =
+  ":A-Z_a-z\\xc0-\\xd6\\xd8-\\xf6\\xf8-\\u02ff\\u0370-\\u037d\\u037f-\\u1fff\\u200c-\\u200d\\u2070-\\u218f\\u2c00-\\u2fef\\u3001-\\ud7ff\\uf900-\\ufdcf\\ufdf0-\\ufffd\\u{10000}-\\u{effff}";
+const NAME = new RegExp(`^[${NAME_START}][\\u0300-\\u036f${NAME_START}.\\d\\xb7\\u203f\\u2040-]*$`, "u");
+// biome-ignore lint/suspicious/noControlCharactersInRegex: these are the characters that XML cannot hold
+const IN_TEXT = /[<&\0-\x08\x0b-\x1f\ufffe\uffff]|(?<=^|\])>/g;
+// biome-ignore lint/suspicious/noControlCharactersInRegex: as above, and the white space that a parser would change
+const IN_ATTRIBUTE = /[<&"\0-\x1f\ufffe\uffff]/g;
+const REFERENCES: Readonly<Record<string, string | undefined>> = {
+  "<": "&lt;",
+  ">": "&gt;",
+  "&": "&amp;",
+  '"': "&quot;",
+  "\t": "&#x9;",
+  "\n": "&#xa;",
+  "\r": "&#xd;",
+};
+
+function escaped(text: string, pattern: RegExp, column: string): string {
+  return text.replace(pattern, (character) => {
+    const reference = REFERENCES[character];
+    if (reference === undefined) throw badCharacter(column, character);
+    return reference;
+  });
+}
+
+/** Gathers tags and text, laid out as Spark lays them out. */
+export class Markup {
+  readonly #options: WriteOptions;
+  readonly #open: string[] = [];
+  #text = "";
+  /** The most that the innermost open element holds. With `nothing`, its start tag still lacks its end. */
+  #held: "nothing" | "text" | "element" = "text";
+
+  constructor(options: WriteOptions) {
+    this.#options = options;
+  }
+
+  get length(): number {
+    return this.#text.length;
+  }
+
+  start(name: string): void {
+    this.#endStartTag();
+    this.#text += `${this.#open.length > 0 ? this.#newLine() : ""}<${this.#checked(name)}`;
+    this.#open.push(name);
+    this.#held = "nothing";
+  }
+
+  attribute(name: string, value: string): void {
+    this.#text += ` ${this.#checked(name)}="${escaped(value, IN_ATTRIBUTE, name)}"`;
+  }
+
+  text(value: string): void {
+    this.raw(escaped(value, IN_TEXT, this.#open.at(-1) ?? ""));
+  }
+
+  raw(text: string): void {
+    this.#endStartTag();
+    this.#text += text;
+    if (this.#held === "nothing") this.#held = "text";
+  }
+
+  end(): void {
+    const name = this.#open.pop();
+    this.#text += this.#held === "nothing" ? "/>" : `${this.#held === "element" ? this.#newLine() : ""}</${name}>`;
+    this.#held = "element";
+  }
+
+  /** Takes away what has been gathered, as UTF-8. */
+  take(): Uint8Array {
+    const bytes = Buffer.from(this.#text);
+    this.#text = "";
+    return bytes;
+  }
+
+  #checked(name: string): string {
+    if (this.#options.validateName && !NAME.test(name)) throw badName(name);
+    return name;
+  }
+
+  #endStartTag(): void {
+    if (this.#held === "nothing") this.#text += ">";
+  }
+
+  #newLine(): string {
+    const { indent } = this.#options;
+    return indent === "" ? "" : `\n${indent.repeat(this.#open.length)}`;
+  }
+}

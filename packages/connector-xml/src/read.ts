@@ -1,0 +1,82 @@
+import { buildColumn, type ColumnBatch, type Context, type StoredValue, type TaskContext } from "@headwater/core";
+import {
+  checkCorruptColumn,
+  corruptColumnName,
+  type DecodeRequest,
+  type FileSplit,
+  type InputFile,
+  MalformedRows,
+} from "@headwater/files";
+import { Converters, Mismatch } from "./convert.js";
+import { documentText } from "./encoding.js";
+import { notWellFormed } from "./errors.js";
+import type { ReadOptions } from "./options.js";
+import { readRecords } from "./records.js";
+import { checkTags } from "./row-tag.js";
+
+/** Spark gives each malformed row the text of its whole file. Beyond this length, a row gets only its own. */
+const WHOLE_FILE_CHARACTERS = 2 ** 14;
+
+export function checkRead(request: DecodeRequest & { options: ReadOptions }, context: Context): void {
+  const { options, schema } = request;
+  checkTags(options, options.inferRowTag);
+  checkCorruptColumn(corruptColumnName(options, context), request);
+  // Making the converters finds a bad pattern.
+  new Converters(options, context).ofFields(schema.fields, "");
+}
+
+async function textOfSmallFile(file: InputFile, task: TaskContext<ReadOptions>): Promise<string | undefined> {
+  let text = "";
+  for await (const piece of documentText(file, task.options.encoding, task)) {
+    text += piece;
+    if (text.length > WHOLE_FILE_CHARACTERS) return undefined;
+  }
+  return text;
+}
+
+export async function* decode(
+  { file }: FileSplit,
+  { schema, dataSchema }: DecodeRequest,
+  task: TaskContext<ReadOptions>,
+): AsyncGenerator<ColumnBatch> {
+  const { options } = task;
+  const corrupt = corruptColumnName(options, task);
+  const corruptAt = schema.fieldNames().indexOf(corrupt);
+  // The wildcard gets what no column names, whether or not that column is selected.
+  const isUnselected = ({ name }: { name: string }) => !schema.fieldNames().includes(name);
+  const hasWildcard = schema.fieldNames().includes(options.wildcardColName);
+  const fields = [...schema.fields, ...(hasWildcard ? dataSchema.fields.filter(isUnselected) : [])];
+  const convert = new Converters(options, task).ofFields(fields, "", corrupt);
+  const malformed = new MalformedRows(file.path, options, task);
+  const wholeText = corruptAt >= 0 ? await textOfSmallFile(file, task) : undefined;
+  try {
+    for await (const records of readRecords(file, task)) {
+      const rows: StoredValue[][] = [];
+      for (const { element, fault, text } of records) {
+        const row = fields.map((): StoredValue => null);
+        let problem: typeof fault | Mismatch = fault;
+        try {
+          if (element) convert(element, row);
+        } catch (error) {
+          if (!(error instanceof Mismatch)) throw error;
+          problem = error;
+        }
+        if (problem) {
+          const { cause, line } = problem;
+          const described = { ...problem, text: text() };
+          if (options.mode === "FAILFAST")
+            throw fault ? notWellFormed({ path: file.path, line }, cause) : malformed.failure(described, line);
+          malformed.add([row], () => described);
+          if (options.mode === "DROPMALFORMED") continue;
+          if (corruptAt >= 0) row[corruptAt] = wholeText ?? described.text;
+        }
+        rows.push(row);
+      }
+      const valuesAt = (index: number) => rows.map((row) => row[index]);
+      if (rows.length > 0)
+        yield { length: rows.length, columns: schema.fields.map(({ type }, at) => buildColumn(type, valuesAt(at))) };
+    }
+  } finally {
+    malformed.report(corruptAt >= 0);
+  }
+}

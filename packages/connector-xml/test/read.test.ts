@@ -1,0 +1,111 @@
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { pathToFileURL } from "node:url";
+import { xml } from "@headwater/connector-xml";
+import { createSession } from "@headwater/core";
+import { afterAll, expect, test } from "vitest";
+import { RowScanner } from "../src/scanner.js";
+
+const directory = mkdtempSync(join(tmpdir(), "xml-"));
+afterAll(() => rmSync(directory, { recursive: true }));
+let files = 0;
+
+function save(contents: string | Uint8Array): string {
+  const path = join(directory, `${files++}.xml`);
+  writeFileSync(path, contents);
+  return path;
+}
+
+async function read(contents: string | Uint8Array, options: Record<string, string | boolean>, schema?: string) {
+  const warnings: string[] = [];
+  const session = createSession({ connectors: [xml], onWarning: ({ code }) => warnings.push(code) });
+  const reader = session.read.format("xml").options(options);
+  const rows = await (schema ? reader.schema(schema) : reader).load(save(contents)).collect();
+  return { rows, warnings: [...new Set(warnings)] };
+}
+
+const rowTag = "r";
+
+test("external entities and DTDs are never loaded, and declared entities never expand", async () => {
+  const [text, dtd] = [save("secret"), save('<!ENTITY e "secret">')].map((path) => pathToFileURL(path));
+  const levels = Array.from({ length: 30 }, (_, level) => `<!ENTITY l${level + 1} "&l${level};&l${level};">`);
+  const subsets = [
+    `[<!ENTITY e SYSTEM "${text}">]`,
+    `SYSTEM "${dtd}"`,
+    `[<!ENTITY l0 "x">${levels.join("")}<!ENTITY e "&l30;">]`,
+  ];
+  for (const subset of subsets) {
+    const document = `<!DOCTYPE d ${subset}><d><r><a>&e;</a></r><r><a>ok</a></r></d>`;
+    expect(await read(document, { rowTag }, "a STRING")).toEqual({
+      rows: [{ a: null }, { a: "ok" }],
+      warnings: ["MALFORMED_ROWS"],
+    });
+  }
+});
+
+test("the records are the same wherever a piece ends", () => {
+  const rows = ['<r k="&lt;">a&amp;b<![CDATA[x & <r>]]>\r\né😀</r>', "<r>x & y</r>", "<r/>", "<r><r>1</r></r >"];
+  const characters = [...`<d><!-- & -->${rows.join("\r\n")}</d>`];
+  const scan = (size: number) => {
+    const scanner = new RowScanner((name) => name === "r");
+    const records = [];
+    for (let at = 0; at < characters.length; at += size)
+      records.push(...scanner.write(characters.slice(at, at + size).join("")));
+    return records.map(({ element, fault, text }) => ({ element, fault, text: text() }));
+  };
+  const whole = scan(characters.length);
+  expect(whole.map(({ text }) => text)).toEqual(rows);
+  expect(whole[0].element?.children).toEqual(["a&bx & <r>\né😀"]);
+  for (let size = 1; size < 40; size++) expect(scan(size)).toEqual(whole);
+});
+
+test("in a large file, a malformed row has its own text and line", async () => {
+  const document = `<d>\n${"<r><a>1</a></r>\n".repeat(20_000)}<r><a>no</a></r></d>`;
+  const { rows } = await read(document, { rowTag }, "a INT, _corrupt_record STRING");
+  expect(rows.slice(20_000)).toEqual([{ a: null, _corrupt_record: "<r><a>no</a></r>" }]);
+  await expect(read(document, { rowTag, mode: "FAILFAST" }, "a INT")).rejects.toThrow(/line 20002, column "a": "no"/);
+});
+
+test.each([
+  ["XML_DOCUMENT_ABANDONED", "<d><r><a>1</r><r/></d>"],
+  ["XML_DOCUMENT_ABANDONED", `<d><r>${"<a>".repeat(100_000)}`],
+  ["XML_DOCUMENT_CUT_SHORT", "<d><r/>"],
+  ["XML_ROW_TAG_NOT_FOUND", "<d><R/></d>"],
+  ["XML_REPEATS_DROPPED", "<r><a>1</a><a>2</a></r>"],
+  ["XML_NUMBER_CUT", "<r><a>1,5</a></r>"],
+])("lost data gives the warning %s", async (code, document) => {
+  expect((await read(document, { rowTag }, "a DOUBLE")).warnings).toContain(code);
+});
+
+test("inferRowTag takes the child that the root repeats, and otherwise asks", async () => {
+  const infer = (document: string) => read(document, { inferRowTag: true });
+  expect(await infer("<d><b>x</b></d>")).toEqual({ rows: [{ _VALUE: "x" }], warnings: [] });
+  expect(await infer('<d><title/><b k="x"/><b k="y"/></d>')).toEqual({
+    rows: [{ _k: "x" }, { _k: "y" }],
+    warnings: ["XML_ELEMENTS_SKIPPED"],
+  });
+  await expect(infer("<rss><channel><item/><item/></channel></rss>")).rejects.toThrow(/rowTag to one, such as item/);
+  await expect(infer("<d><a/><a/><b/><b/></d>")).rejects.toThrow(/such as a, b/);
+});
+
+test("the character set comes from the mark or the declaration", async () => {
+  const declared = (name: string) => Buffer.from(`<?xml version="1.0" encoding="${name}"?><r>\x80</r>`, "latin1");
+  for (const bytes of [Buffer.from("\ufeff<r>€</r>", "utf16le").swap16(), declared("windows-1252")])
+    expect((await read(bytes, { rowTag })).rows).toEqual([{ _VALUE: "€" }]);
+  await expect(read(declared("Shift_JIS"), { rowTag })).rejects.toThrow(/declares the character set Shift_JIS/);
+});
+
+test("the wildcard is the same whichever columns are selected", async () => {
+  const reader = createSession({ connectors: [xml] }).read.schema("a INT, xs_any ARRAY<STRING>");
+  const frame = reader.xml(save("<r><a>1</a><b>x</b></r>"), { rowTag });
+  expect(await frame.select("xs_any").collect()).toEqual([{ xs_any: ["x"] }]);
+});
+
+test.each([
+  ["rowValidationXSDPath", "a.xsd"],
+  ["multiLine", "false"],
+  ["singleVariantColumn", "v"],
+])("%s is refused by name", async (name, value) => {
+  await expect(read("<r/>", { rowTag, [name]: value })).rejects.toThrow(name);
+});
