@@ -1,14 +1,17 @@
 #!/usr/bin/env bash
-# Throw-away database servers on loopback, for the tests and the benchmark of the jdbc connector.
+# Throw-away database servers on loopback, for the tests and the benchmark of the jdbc and mongodb connectors.
 #
 #   eval "$(scripts/databases.sh start)"    installs and starts them, and exports their URLs
 #   scripts/databases.sh stop               stops those of HEADWATER_DATABASES, and removes their data
 #
-# PostgreSQL and MySQL come from conda-forge, through micromamba. MariaDB is Debian's, and needs root to be installed.
+# PostgreSQL, MySQL and MongoDB come from conda-forge, through micromamba. MariaDB is Debian's, and needs root to be
+# installed.
 set -euo pipefail
 
 # Not below the home directory: no server runs as root, so another user must be able to read them.
 prefix=/var/tmp/headwater-databases-$(id -u)
+# Apart from the others, whose libraries are of other versions.
+mongodb_prefix=$prefix-mongodb
 password=s3cret-pass
 
 # Not a function: in the background its subshell would keep our output open, and `$(…)` would never end.
@@ -19,12 +22,19 @@ free_port() {
   node -e 'const s = net.createServer().listen(0, "127.0.0.1", () => { console.log(String(s.address().port)); s.close(); })'
 }
 
+# Installs packages from conda-forge, once: their directory, then their names.
+install_into() {
+  local directory=$1
+  shift
+  if [ -e "$directory/.complete" ]; then return; fi
+  rm -rf "$directory"
+  micromamba create --quiet --yes --always-copy --prefix "$directory" --channel conda-forge "$@"
+  touch "$directory/.complete"
+}
+
 install() {
-  if [ ! -e "$prefix/.complete" ]; then
-    rm -rf "$prefix"
-    micromamba create --quiet --yes --always-copy --prefix "$prefix" --channel conda-forge postgresql=18 mysql-server=9
-    touch "$prefix/.complete"
-  fi
+  install_into "$prefix" postgresql=18 mysql-server=9
+  install_into "$mongodb_prefix" mongodb=8
   if [ ! -x /usr/sbin/mariadbd ]; then
     apt-get update -qq
     DEBIAN_FRONTEND=noninteractive apt-get install -qq --yes --no-install-recommends mariadb-server-core mariadb-client-core
@@ -57,6 +67,18 @@ start_mysql_like() {
   return 1
 }
 
+start_mongodb() {
+  "${as_server[@]}" mkdir "$home/mongodb"
+  "${as_server[@]}" "$mongodb_prefix/bin/mongod" --dbpath "$home/mongodb" --port "$1" --bind_ip 127.0.0.1 --nounixsocket \
+    --auth --wiredTigerCacheSizeGB 0.25 --logpath "$home/mongodb.log" --fork
+  # The package has no shell, so the driver makes the first user, which a server allows from loopback.
+  (cd "$checkout/packages/connector-mongodb" && node -e '
+    const [port, pwd] = process.argv.slice(1);
+    const client = new (require("mongodb").MongoClient)(`mongodb://127.0.0.1:${port}`);
+    client.db("admin").command({ createUser: "headwater", pwd, roles: ["root"] }).finally(() => client.close());
+  ' "$1" "$password")
+}
+
 start() {
   install
   "${as_server[@]}" tee "$home/init.sql" >/dev/null <<SQL
@@ -69,23 +91,25 @@ SQL
   start_mysql_like mysql "$mysql_port" "$prefix/bin/mysqld" --no-defaults --mysqlx=OFF --skip-name-resolve
   "${as_server[@]}" mariadb-install-db --no-defaults --datadir="$home/mariadb" --skip-test-db
   start_mysql_like mariadb "$mariadb_port" /usr/sbin/mariadbd --no-defaults --skip-name-resolve
+  start_mongodb "$mongodb_port"
 }
 
 stop() {
   local file pid
-  for file in "$home/postgresql/postmaster.pid" "$home/mysql.pid" "$home/mariadb.pid"; do
+  for file in "$home/postgresql/postmaster.pid" "$home/mysql.pid" "$home/mariadb.pid" "$home/mongodb/mongod.lock"; do
     pid=$(head -n 1 "$file" 2>/dev/null) || continue
     kill "$pid" 2>/dev/null || continue
-    for _ in $(seq 60); do if [ -e "$file" ]; then sleep 0.5; fi; done
+    for _ in $(seq 60); do if [ -s "$file" ]; then sleep 0.5; fi; done
   done
   rm -rf "$home"
 }
 
 case ${1:-} in
 start)
+  checkout=$(cd "$(dirname "$0")/.." && pwd)
   home=$("${as_server[@]}" mktemp -d /tmp/headwater-databases.XXXXXX)
   cd "$home"
-  postgresql_port=$(free_port) mysql_port=$(free_port) mariadb_port=$(free_port)
+  postgresql_port=$(free_port) mysql_port=$(free_port) mariadb_port=$(free_port) mongodb_port=$(free_port)
   trap stop EXIT
   start >&2
   trap - EXIT
@@ -94,6 +118,7 @@ start)
   echo "export POSTGRESQL_URL='jdbc:postgresql://127.0.0.1:$postgresql_port/postgres?$login'"
   echo "export MYSQL_URL='jdbc:mysql://127.0.0.1:$mysql_port/headwater?$login'"
   echo "export MARIADB_URL='jdbc:mariadb://127.0.0.1:$mariadb_port/headwater?$login'"
+  echo "export MONGODB_URL='mongodb://headwater:$password@127.0.0.1:$mongodb_port/?authSource=admin'"
   ;;
 stop)
   home=${HEADWATER_DATABASES:?is not set: run eval \"\$(scripts/databases.sh start)\" first}

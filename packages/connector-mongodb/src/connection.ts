@@ -1,0 +1,72 @@
+import type { Context } from "@headwater/core";
+import { type Collection, type CollectionInfo, type Db, MongoClient } from "mongodb";
+import { driverFailed, invalidOption, invalidUri } from "./errors.js";
+import type { Address } from "./options.js";
+
+/** The driver falls back on the database "test", so only the URI's text tells whether it names one. */
+const NAMES_DATABASE = /^[^/]+\/\/[^/?]+\/[^?]/;
+
+/** One client, and the collection that the options name. */
+export class Connection {
+  readonly database: Db;
+  readonly collection: Collection;
+  readonly #client: MongoClient;
+
+  constructor({ "connection.uri": uri, database, collection }: Address) {
+    try {
+      this.#client = new MongoClient(uri);
+    } catch (error) {
+      throw invalidUri(error);
+    }
+    if (!database && !NAMES_DATABASE.test(uri))
+      throw invalidOption("database", "is required, as connection.uri names none");
+    if (database?.includes("."))
+      throw invalidOption("database", "must not hold a dot. Name the collection in collection");
+    this.database = this.#client.db(database || undefined);
+    this.collection = this.database.collection(collection);
+  }
+
+  /** `database.collection` */
+  get name(): string {
+    return this.collection.namespace;
+  }
+
+  /** Turns the driver's errors into ours. */
+  async run<Result>(work: () => Promise<Result>): Promise<Result> {
+    try {
+      return await work();
+    } catch (error) {
+      throw driverFailed(error, this.name);
+    }
+  }
+
+  /** Closes the client, and with it its cursors, if the signal comes before the work ends. */
+  async interruptibly<Result>(signal: AbortSignal, work: () => Promise<Result>): Promise<Result> {
+    signal.throwIfAborted();
+    const interrupt = () => this.close().catch(() => {});
+    signal.addEventListener("abort", interrupt);
+    try {
+      return await this.run(work);
+    } finally {
+      signal.removeEventListener("abort", interrupt);
+    }
+  }
+
+  /** The collection's kind and options, if it exists. */
+  async describe(): Promise<CollectionInfo | undefined> {
+    const filter = { name: this.collection.collectionName };
+    return (await this.database.listCollections(filter, { nameOnly: false }).toArray())[0];
+  }
+
+  close(): Promise<void> {
+    return this.#client.close();
+  }
+
+  /** A connection that lasts as long as the task or the action. */
+  static async open(address: Address, context: Context): Promise<Connection> {
+    const connection = new Connection(address);
+    context.onClose(() => connection.close());
+    await connection.interruptibly(context.signal, () => connection.#client.connect());
+    return connection;
+  }
+}

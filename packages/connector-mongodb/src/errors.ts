@@ -1,0 +1,108 @@
+import { type DataType, HeadwaterError, typeName, type Warning } from "@headwater/core";
+import { MongoError, MongoNetworkError, MongoServerSelectionError } from "mongodb";
+
+const LOGIN = "Check the user, the password and authSource in connection.uri.";
+/** By the server's error code. */
+const REMEDIES: Readonly<Record<string, string>> = {
+  13: `Grant the user this right. ${LOGIN}`,
+  18: LOGIN,
+  121: "Change the rows, or the collection's validator.",
+  11000: "Remove the duplicates, or use operationType=replace with that key as idFieldList.",
+};
+
+const sqlName = (type: DataType) => typeName(type).replace(/^\w+/, (word) => word.toUpperCase());
+
+export function driverFailed(error: unknown, path: string): unknown {
+  if (!(error instanceof MongoError)) return error;
+  const isUnreachable = error instanceof MongoServerSelectionError || error instanceof MongoNetworkError;
+  const remedy = isUnreachable ? "Check that the server in connection.uri is running." : REMEDIES[String(error.code)];
+  const message = `MongoDB failed: ${error.message.replace(/\.$/, "")}. ${remedy ?? ""}`.trim();
+  return new HeadwaterError("FAILED_MONGODB", message, { place: { path }, cause: error });
+}
+
+export function invalidOption(name: string, problem: string): HeadwaterError {
+  return new HeadwaterError("INVALID_OPTIONS", `The mongodb option "${name}" ${problem}.`);
+}
+
+/** Most of the driver's messages quote a piece of the URI, which may be a piece of the password. */
+export function invalidUri(error: unknown): HeadwaterError {
+  const unknown = error instanceof Error && /^options? [a-z, ]+ not supported$/.exec(error.message);
+  const advice = "Write mongodb://user:password@host:port/database, and percent-encode any of :/?#[]@% in the password";
+  return invalidOption("connection.uri", `is not valid${unknown ? `: ${unknown[0]}` : `. ${advice}`}`);
+}
+
+export function pathGiven(): HeadwaterError {
+  return invalidOption("path", "has no meaning here. Set database and collection, and pass no path");
+}
+
+export function notFound(path: string): HeadwaterError {
+  const message = "there is no such collection. Check database and collection, whose letter case counts.";
+  return new HeadwaterError("TABLE_OR_VIEW_NOT_FOUND", message, { place: { path } });
+}
+
+export function alreadyExists(path: string): HeadwaterError {
+  const message = 'the collection exists. Use the mode "append" or "overwrite".';
+  return new HeadwaterError("TABLE_OR_VIEW_ALREADY_EXISTS", message, { place: { path } });
+}
+
+export function cannotReplace(path: string, kind: string): HeadwaterError {
+  const message = `it is a ${kind} collection, which an overwrite cannot replace. Drop it first, or write to another.`;
+  return new HeadwaterError("UNSUPPORTED_FEATURE", message, { place: { path } });
+}
+
+export function nothingToInfer(path: string): HeadwaterError {
+  const message = "there is no document to infer a schema from. Give one with schema(…).";
+  return new HeadwaterError("UNABLE_TO_INFER_SCHEMA", message, { place: { path } });
+}
+
+export function unsupportedType(column: string, type: DataType): HeadwaterError {
+  const message = `MongoDB has no type for ${sqlName(type)}. Use STRING for an interval, and for the keys of a map.`;
+  return new HeadwaterError("UNSUPPORTED_DATA_TYPE_FOR_DATASOURCE", message, { place: { column } });
+}
+
+export function cannotWrite(column: string, problem: string): HeadwaterError {
+  return new HeadwaterError("FAILED_MONGODB", `${problem}.`, { place: { column } });
+}
+
+export function cannotRetry(path: string): HeadwaterError {
+  const message = "a task failed, and to run it again would insert its rows twice. Run the whole write again.";
+  return new HeadwaterError("FAILED_MONGODB", message, { place: { path } });
+}
+
+/** A value that its column's type cannot hold. */
+export interface Mismatch {
+  readonly column: string;
+  readonly type: DataType;
+  readonly value: string;
+}
+
+const describe = ({ value, type }: Mismatch, id: string | undefined) =>
+  `${value.length > 60 ? `${value.slice(0, 60)}…` : value}${id ? `, in the document ${id},` : ""} does not suit the type ${sqlName(type)}`;
+const WIDEN = "Give the column a wider type or STRING with schemaHints or schema(…), or raise sampleSize";
+
+export function malformed(path: string, mismatch: Mismatch, id: string | undefined): HeadwaterError {
+  const message = `${describe(mismatch, id)}. ${WIDEN}. With mode=PERMISSIVE it is read as null.`;
+  return new HeadwaterError("MALFORMED_RECORD_IN_PARSING", message, { place: { path, column: mismatch.column } });
+}
+
+export function malformedSkipped(path: string, mismatch: Mismatch, id: string | undefined, drops: boolean): Warning {
+  const outcome = drops ? "Rows with such values are dropped" : "Such values are read as null";
+  const subject = `${path}, column "${mismatch.column}"`;
+  return { code: "MALFORMED_RECORD", subject, message: `${subject}: ${describe(mismatch, id)}. ${outcome}. ${WIDEN}.` };
+}
+
+export function microsecondsCut(column: string): Warning {
+  const message = `Column "${column}": MongoDB's dates hold milliseconds, so microseconds were cut. Cast it to STRING to keep them.`;
+  return { code: "TIMESTAMP_PRECISION", subject: column, message };
+}
+
+export const ID_WRITTEN_AS_TEXT: Warning = {
+  code: "MONGODB_ID_AS_TEXT",
+  message:
+    'Column "_id" looks like ObjectIds but is written as text, which matches no ObjectId. Set objectIdFields to "_id" to convert it, or to "" to keep the text.',
+};
+
+export function rowsMerged(path: string, keys: readonly string[]): Warning {
+  const message = `${path}: rows with the same ${keys.join(", ")} became one document. With operationType=insert they stay apart, or fail on a unique index.`;
+  return { code: "MONGODB_ROWS_MERGED", message };
+}

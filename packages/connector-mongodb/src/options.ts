@@ -1,0 +1,93 @@
+import * as z from "zod/mini";
+
+function option<Schema extends z.ZodMiniType>(schema: Schema, description: string, secret = false): Schema {
+  return schema.check(z.meta({ description, secret }));
+}
+
+const text = (description: string) => option(z.optional(z.string()), description);
+const flag = (byDefault: boolean, description: string) => option(z._default(z.boolean(), byDefault), description);
+const count = (byDefault: number, description: string) =>
+  option(z._default(z.int().check(z.gte(1)), byDefault), description);
+const refused = (reason: string) =>
+  option(z.optional(z.string().check(z.refine(() => false, `is not supported: ${reason}`))), `Refused: ${reason}.`);
+
+const shared = {
+  "connection.uri": option(
+    z.string(),
+    "A `mongodb://` or `mongodb+srv://` URI, with any of the driver's settings.",
+    true,
+  ),
+  database: text("The database, in place of the URI's."),
+  collection: option(z.string().check(z.minLength(1)), "The collection."),
+  comment: text("A comment for the server's log and profiler."),
+};
+
+export const readOptions = z.object({
+  ...shared,
+  sampleSize: count(1000, "How many documents, chosen at random, the schema is inferred from."),
+  schemaHints: text("Types that replace or add to the inferred columns, such as `price DECIMAL(9,2), note STRING`."),
+  mode: option(
+    z._default(z.enum(["FAILFAST", "PERMISSIVE", "DROPMALFORMED"]), "FAILFAST"),
+    "What a value that does not suit its column does: fail the read, or, with a warning, become null or drop its row.",
+  ),
+  "aggregation.pipeline": text("Stages to run first, as Extended JSON: one stage or an array of them."),
+  "aggregation.allowDiskUse": flag(true, "Let the server's stages use temporary files."),
+  partitioner: option(
+    z._default(
+      z
+        .string()
+        .check(
+          z.regex(
+            /(^|\.)(Sample|SinglePartition)Partitioner$/,
+            "must be SamplePartitioner or SinglePartitionPartitioner",
+          ),
+        ),
+      "SamplePartitioner",
+    ),
+    "`SamplePartitioner` or `SinglePartitionPartitioner`, with or without its Java package.",
+  ),
+  "partitioner.options.partition.size": option(
+    z._default(z.number().check(z.gt(0)), 64),
+    "About how many MiB of documents make a partition.",
+  ),
+  "partitioner.options.samples.per.partition": count(10, "How many `_id` values are sampled for each partition."),
+  "partitioner.options.partition.field": option(
+    z._default(z.enum(["_id"]), "_id"),
+    "The field whose ranges make the partitions.",
+  ),
+  columnNameOfCorruptRecord: refused("read the field as STRING, which holds any value"),
+  outputExtendedJson: refused("convert the field in `aggregation.pipeline`"),
+  "sql.inferSchema.mapTypes.enabled": refused("name the MAP columns in `schemaHints`"),
+});
+
+export const writeOptions = z.object({
+  ...shared,
+  operationType: option(
+    z._default(z.enum(["insert", "replace", "update"]), "replace"),
+    "Whether a row is inserted, replaces the document with its `idFieldList`, or sets its columns in that document.",
+  ),
+  idFieldList: option(
+    z._default(z.array(z.string()).check(z.minLength(1)), ["_id"]),
+    "The columns that identify a row's document.",
+  ),
+  upsertDocument: flag(true, "Insert a row that has no document to replace or update."),
+  maxBatchSize: count(512, "The most rows in one bulk operation."),
+  ordered: flag(true, "Apply a bulk operation's rows in order, and stop at the first that fails."),
+  ignoreNullValues: flag(false, "Leave out fields that are null."),
+  objectIdFields: option(
+    z.optional(z.array(z.string())),
+    "STRING columns to write as ObjectIds, such as `_id`. Each value must be 24 hexadecimal digits.",
+  ),
+  truncateMode: option(
+    z._default(z.enum(["DROP", "TRUNCATE"]), "DROP"),
+    "With TRUNCATE an overwrite keeps the collection's indexes, validator and collation.",
+  ),
+  convertJson: refused("use `objectIdFields` for ObjectIds, and STRUCT columns for documents"),
+  "writeConcern.w": refused("put `w` in `connection.uri`"),
+  "writeConcern.journal": refused("put `journal` in `connection.uri`"),
+  "writeConcern.wTimeoutMS": refused("put `wtimeoutMS` in `connection.uri`"),
+});
+
+export type ReadOptions = z.output<typeof readOptions>;
+export type WriteOptions = z.output<typeof writeOptions>;
+export type Address = Pick<ReadOptions, keyof typeof shared>;

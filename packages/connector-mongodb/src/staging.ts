@@ -1,0 +1,58 @@
+// A collection that tasks fill out of sight, and that one rename publishes.
+import type { SaveMode } from "@headwater/core";
+import { type CollectionInfo, MongoServerError } from "mongodb";
+import { Connection } from "./connection.js";
+import { alreadyExists } from "./errors.js";
+import { send } from "./operations.js";
+import type { WriteOptions } from "./options.js";
+
+const NAMESPACE_EXISTS = 48;
+
+export interface Staging {
+  readonly name: string;
+  /** The columns by which a row finds its document. */
+  readonly keys: readonly string[];
+  readonly hasIds: boolean;
+}
+
+/** With `model`, it gets the options and the indexes of the collection that it will replace. */
+export async function createStaging(connection: Connection, { name }: Staging, model?: CollectionInfo): Promise<void> {
+  const { database, collection } = connection;
+  await database.command({ create: name, ...model?.options });
+  const indexes = model ? await collection.listIndexes().toArray() : [];
+  const added = indexes.filter((index) => index.name !== "_id_" && !index.clustered);
+  // An index without a collation would otherwise take the collection's.
+  const simple = model?.options?.collation && { collation: { locale: "simple" } };
+  if (added.length > 0)
+    await database.command({ createIndexes: name, indexes: added.map((index) => ({ ...simple, ...index })) });
+}
+
+/** On a connection of its own, as a cancellation may have closed the action's. */
+export async function dropStaging({ name }: Staging, options: WriteOptions): Promise<void> {
+  const connection = new Connection(options);
+  await connection.run(() => connection.database.dropCollection(name)).finally(() => connection.close());
+}
+
+async function appendStaged({ database, collection }: Connection, staging: Staging, options: WriteOptions) {
+  const projection = staging.hasIds ? {} : { _id: 0 };
+  const cursor = database.collection(staging.name).find({}, { projection, promoteValues: false });
+  while (await cursor.hasNext()) {
+    const rows = cursor.readBufferedDocuments(options.maxBatchSize).map((document) => Object.entries(document));
+    await send(collection, rows, staging.keys, options);
+  }
+}
+
+export async function publish(connection: Connection, staging: Staging, mode: SaveMode, options: WriteOptions) {
+  const { database, collection } = connection;
+  try {
+    await database.renameCollection(staging.name, collection.collectionName, { dropTarget: mode === "overwrite" });
+    return undefined;
+  } catch (error) {
+    if (!(error instanceof MongoServerError) || error.code !== NAMESPACE_EXISTS || mode === "overwrite") throw error;
+  }
+  // Another writer has made the collection since this write began.
+  if (mode === "errorIfExists") throw alreadyExists(connection.name);
+  if (mode === "append") await appendStaged(connection, staging, options);
+  await database.dropCollection(staging.name);
+  return mode === "ignore" ? ("skip" as const) : undefined;
+}

@@ -1,0 +1,84 @@
+import { columnBatches, readColumn, type SourceWriter, type StructField } from "@headwater/core";
+import { Connection } from "./connection.js";
+import { entriesEncoder } from "./encode.js";
+import { alreadyExists, cannotReplace, cannotRetry, invalidOption, pathGiven, rowsMerged } from "./errors.js";
+import { checkColumns, keysOf, send } from "./operations.js";
+import { writeOptions } from "./options.js";
+import { createStaging, dropStaging, publish } from "./staging.js";
+
+interface Job {
+  readonly fields: readonly StructField[];
+  /** The collection to fill in place of the target. */
+  readonly staging?: string;
+}
+
+export const writer: SourceWriter<typeof writeOptions, Job, null> = {
+  options: writeOptions,
+  modes: ["append", "overwrite", "errorIfExists", "ignore"],
+
+  async newWriteBuilder({ options, path, schema: { fields } }, context) {
+    if (path !== undefined) throw pathGiven();
+    checkColumns(fields, options);
+    // Refuses the types that cannot be written, before any work.
+    entriesEncoder(fields, { options, warn: context.warn });
+    return {
+      async build(mode) {
+        const onlyMatches = !options.upsertDocument && options.operationType !== "insert";
+        if (onlyMatches && mode !== "append")
+          throw invalidOption(
+            "upsertDocument",
+            'is false, so a new collection would stay empty. Use the mode "append"',
+          );
+        const connection = await Connection.open(options, context);
+        const old = await connection.interruptibly(context.signal, () => connection.describe());
+        if (old && mode === "ignore") return "skip";
+        if (old && mode === "errorIfExists") throw alreadyExists(connection.name);
+        if (old && mode === "append") return { job: { fields }, atomic: false, async commit() {}, async abort() {} };
+        if (old && old.type !== "collection") throw cannotReplace(connection.name, String(old.type));
+
+        const staging = {
+          name: `headwater_staging_${crypto.randomUUID()}`,
+          keys: keysOf(fields, options),
+          hasIds: fields.some(({ name }) => name === "_id"),
+        };
+        const abort = () => dropStaging(staging, options);
+        try {
+          await connection.run(() =>
+            createStaging(connection, staging, options.truncateMode === "TRUNCATE" ? old : undefined),
+          );
+        } catch (error) {
+          await abort().catch(() => {});
+          throw error;
+        }
+        return {
+          job: { fields, staging: staging.name },
+          atomic: true,
+          commit: () => connection.run(() => publish(connection, staging, mode, options)),
+          abort,
+        };
+      },
+    };
+  },
+
+  async write({ fields, staging }, batches, task) {
+    const { options } = task;
+    const connection = await Connection.open(options, task);
+    const keys = keysOf(fields, options);
+    if (task.attempt > 0 && keys.length === 0) throw cannotRetry(connection.name);
+    const collection = staging ? connection.database.collection(staging) : connection.collection;
+    const encode = entriesEncoder(fields, task);
+    let matched = 0;
+    for await (const { length, columns } of columnBatches(batches, task)) {
+      const values = fields.map(({ type }, index) => readColumn(type, columns[index]));
+      for (let start = 0; start < length; start += options.maxBatchSize) {
+        task.signal.throwIfAborted();
+        const count = Math.min(options.maxBatchSize, length - start);
+        const rows = Array.from({ length: count }, (_, row) => encode(values.map((column) => column[start + row])));
+        // Not interrupted: an operation that the server ran after the abort would make the staging collection anew.
+        matched += await connection.run(() => send(collection, rows, keys, options));
+      }
+    }
+    if (staging && matched > 0 && task.attempt === 0) task.warn(rowsMerged(connection.name, keys));
+    return null;
+  },
+};
