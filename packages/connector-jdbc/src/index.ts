@@ -22,11 +22,19 @@ export type {
 } from "./dialect.js";
 export { defineDialect } from "./dialect.js";
 
+/** The jdbc connector. Its jobs and partitions are no part of its type. */
+export interface JdbcSource extends DataSourceProvider {
+  readonly shortName: "jdbc";
+  readonly shortcuts: typeof jdbcArguments;
+  readonly reader: SourceReader<typeof options>;
+  readonly writer: SourceWriter<typeof options>;
+}
+
 /**
  * The jdbc connector with more dialects, which come before the built-in ones. Pass it to `createSession`.
  * `module` says where another thread imports the result; without it, tasks run in the calling thread.
  */
-export function jdbcWith(dialects: readonly Dialect[], module?: DataSourceProvider["module"]) {
+export function jdbcWith(dialects: readonly Dialect[], module?: DataSourceProvider["module"]): JdbcSource {
   const all = [...dialects, sqlite, postgresql, mysql];
   return {
     name: "@headwater/connector-jdbc",
@@ -35,10 +43,9 @@ export function jdbcWith(dialects: readonly Dialect[], module?: DataSourceProvid
     spiVersion: 1,
     module,
     shortcuts: jdbcArguments,
-    // Widened, so that jobs and partitions are no part of the public type.
-    reader: jdbcReader(all) as SourceReader<typeof options>,
-    writer: jdbcWriter(all) as SourceWriter<typeof options>,
-  } as const satisfies DataSourceProvider;
+    reader: jdbcReader(all),
+    writer: jdbcWriter(all),
+  };
 }
 
 /** Spark's JDBC source, for SQLite, PostgreSQL, MySQL and MariaDB. */

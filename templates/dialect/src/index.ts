@@ -1,10 +1,12 @@
 // DuckDB stands in for your database, because it needs no server. Its URLs here are `acme:PATH`.
 import { existsSync } from "node:fs";
+import { resolve } from "node:path";
 import { blobValue, DuckDBInstance } from "@duckdb/node-api";
 import {
   type Connection,
   type ConnectRequest,
   defineDialect,
+  type JdbcSource,
   jdbcWith,
   type Parameter,
   type SourceColumn,
@@ -31,11 +33,15 @@ function columnOf(name: string, nativeType: string): SourceColumn {
 const bound = (parameters: readonly Parameter[]) =>
   parameters.map((value) => (value instanceof Uint8Array ? blobValue(value) : value));
 
+/** A DuckDB file may be opened only once in a process, so its connections share one instance. */
+const instances = new Map<string, Promise<DuckDBInstance>>();
+
 async function connect({ url, writes, properties }: ConnectRequest): Promise<Connection> {
   const path = url.slice(url.indexOf(":") + 1);
   if (!writes && !existsSync(path)) throw new Error(`there is no database at ${path}`);
-  const instance = await DuckDBInstance.fromCache(path, properties);
-  const database = await instance.connect();
+  const instance = instances.get(resolve(path)) ?? DuckDBInstance.create(path, properties);
+  instances.set(resolve(path), instance);
+  const database = await (await instance).connect();
   return {
     execute: async (sql, parameters = []) => void (await database.run(sql, bound(parameters))),
     async describe(sql) {
@@ -51,8 +57,8 @@ async function connect({ url, writes, properties }: ConnectRequest): Promise<Con
         );
     },
     async close() {
+      database.interrupt();
       database.closeSync();
-      instance.closeSync();
     },
   };
 }
@@ -67,9 +73,9 @@ export const dialect = defineDialect({
 });
 
 /** The jdbc connector with this dialect, under a name of its own. It takes the same options. */
-export const acme = {
+export const acme: Omit<JdbcSource, "shortName"> & { shortName: "acme" } = {
   ...jdbcWith([dialect]),
   name: "headwater-connector-acme",
   shortName: "acme",
   aliases: [],
-} as const;
+};

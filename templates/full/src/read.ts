@@ -9,7 +9,7 @@ import {
 import { type Manifest, options, readManifest, readSegment, type Segment } from "./store.js";
 
 /** What every task gets. It may cross threads, so it is plain data. */
-interface Job {
+export interface Job {
   readonly fields: readonly StructField[];
   readonly filters: readonly Filter[];
   readonly limit?: number;

@@ -1,7 +1,7 @@
 import { columnBatches, readColumn, type SaveMode, type SourceWriter, type StructField } from "@headwater/core";
 import { type Manifest, options, publish, readManifest, removeSegments, writeSegment } from "./store.js";
 
-interface Job {
+export interface Job {
   /** Starts the name of each of this write's segments. */
   readonly id: string;
   readonly fields: readonly StructField[];
