@@ -11,6 +11,8 @@ export type { DataFrameReader } from "./api/reader.js";
 export type { BatchOptions, RowOptions } from "./api/results.js";
 export { createSession, type Session, type SessionOptions } from "./api/session.js";
 export type { DataFrameWriter } from "./api/writer.js";
+export { schemaToArrow } from "./arrow/export.js";
+export { fieldsFromArrow } from "./arrow/import.js";
 export { columnBatches, recordBatches } from "./arrow/streams.js";
 export { batchBytes, byteWidth, type ColumnBatch, type ColumnData } from "./columns/column-data.js";
 export { sliceRows, takeRows } from "./columns/select.js";

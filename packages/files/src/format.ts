@@ -25,6 +25,8 @@ export interface InputFile {
   readonly size: number;
   /** Changes whenever the file does. With `path`, it is a key for caches. */
   readonly version: string;
+  /** When it was last changed, in milliseconds since 1970. */
+  readonly modifiedAt: number;
   /** Whether this is a text format's file with a codec's extension. Such a file is never split. */
   readonly compressed: boolean;
   /** The stored bytes from `start` up to `end`, in the front of `into` if that is given. Fails outside the file. */
@@ -67,6 +69,8 @@ export interface FileReader<Options extends $ZodObject = $ZodObject> {
   readonly options: Options;
   /** Whether `decode` can start in the middle of a file. */
   splittable(options: output<Options>): boolean;
+  /** In place of `inferSchema`, for a format whose columns are always the same, even where there is no file. */
+  readonly schema?: StructType;
   inferSchema?(request: FileInferRequest<output<Options>>, context: Context): Promise<StructType>;
   /** Looks at one split for `inferSchema`, perhaps in another thread. The job and the result are serialisable. */
   inspect?(split: FileSplit, job: unknown, task: TaskContext<output<Options>>): Promise<unknown>;

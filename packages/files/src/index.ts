@@ -1,3 +1,4 @@
+export { codecOfFile, type StreamCodec } from "./compression/index.js";
 export { hadoopCodec } from "./compression/options.js";
 export { defineFileFormat, type FileSource } from "./define.js";
 export type * from "./format.js";

@@ -107,3 +107,8 @@ export async function arrowExporter(fields: readonly StructField[]): Promise<Arr
     table: (batches) => new arrow.Table(schema, batches),
   };
 }
+
+/** The Arrow schema of the batches that `recordBatches` makes from these fields. */
+export async function schemaToArrow(fields: readonly StructField[]): Promise<Arrow.Schema> {
+  return (await arrowExporter(fields)).table([]).schema;
+}

@@ -27,6 +27,7 @@ const ID = {
   bool: 6,
   decimal: 7,
   date: 8,
+  time: 9,
   timestamp: 10,
   interval: 11,
   list: 12,
@@ -38,6 +39,8 @@ const ID = {
   largeBinary: 19,
   largeUtf8: 20,
   largeList: 21,
+  binaryView: 23,
+  utf8View: 24,
 };
 const INTEGERS: Record<number, DataType> = {
   8: { kind: "tinyint" },
@@ -66,9 +69,12 @@ function typeFromArrow(type: Arrow.DataType, name: string): DataType {
       return { kind: ((type as Arrow.Float).precision as number) === PRECISION.double ? "double" : "float" };
     case ID.utf8:
     case ID.largeUtf8:
+    case ID.utf8View:
+    case ID.time:
       return { kind: "string" };
     case ID.binary:
     case ID.largeBinary:
+    case ID.binaryView:
     case ID.fixedSizeBinary:
       return { kind: "binary" };
     case ID.decimal: {
@@ -100,7 +106,7 @@ function typeFromArrow(type: Arrow.DataType, name: string): DataType {
   throw new HeadwaterError("UNSUPPORTED_ARROWTYPE", message, { place: { column: name } });
 }
 
-/** Every field is nullable, because Arrow's own builders put nulls in fields that they declare non-null. */
+/** Arrow's fields with Spark's types. All are nullable, since Arrow's builders put nulls in non-null fields. */
 export function fieldsFromArrow(fields: readonly Arrow.Field[]): StructField[] {
   return fields.map(({ name, type }) => ({ name, type: typeFromArrow(type, name), nullable: true }));
 }
@@ -139,6 +145,15 @@ function fromHalfFloat(bits: number): number {
   return sign * (exponent === 0 ? fraction * 2 ** -24 : (1024 + fraction) * 2 ** (exponent - 25));
 }
 
+function timeOfDay(ticks: number, unit: number): string {
+  const [digits, perSecond] = [3 * unit, 1000 ** unit];
+  const fraction = String(ticks % perSecond)
+    .padStart(digits, "0")
+    .replace(/0+$/, "");
+  const clock = new Date(Math.floor(ticks / perSecond) * 1000).toISOString().slice(11, 19);
+  return fraction ? `${clock}.${fraction}` : clock;
+}
+
 /** How to convert a value whose Arrow layout is not ours; nothing if it is. */
 function converter(type: Arrow.DataType, warn: Warn): ((value: number | bigint) => StoredValue) | undefined {
   const id: number = type.typeId;
@@ -147,6 +162,7 @@ function converter(type: Arrow.DataType, warn: Warn): ((value: number | bigint) 
   if (id === ID.float && ((type as Arrow.Float).precision as number) === PRECISION.half) {
     return (bits) => fromHalfFloat(Number(bits));
   }
+  if (id === ID.time) return (value) => timeOfDay(Number(value), unit);
   if (id === ID.date && unit !== 0) return (value) => Math.floor(Number(value) / DAY_MILLISECONDS);
   if ((id === ID.timestamp || id === ID.duration) && unit !== MICROSECONDS) {
     return (value) => toMicroseconds(BigInt(value), unit, warn);
@@ -164,11 +180,28 @@ function unpackDictionary(type: DataType, data: Arrow.Data, warn: Warn): ColumnD
   return takeColumn(type, columns[0], rows);
 }
 
+/** A view is 16 bytes: a length, then up to 12 bytes of the value, or else a prefix, a buffer's number and an offset. */
+function unpackViews(data: Arrow.Data): ColumnData {
+  const views: Uint8Array = data.values;
+  const words = new DataView(views.buffer, views.byteOffset, views.byteLength);
+  const values = Array.from({ length: data.length }, (_, row) => {
+    if (!data.getValid(row)) return null;
+    const [at, size] = [row * 16, words.getUint32(row * 16, true)];
+    if (size <= 12) return views.subarray(at + 4, at + 4 + size);
+    const start = words.getUint32(at + 12, true);
+    const bytes = data.variadicBuffers[words.getUint32(at + 8, true)]?.subarray(start, start + size);
+    if (bytes?.length !== size) throw new Error("A view points outside its buffers");
+    return bytes;
+  });
+  return buildColumn({ kind: "binary" }, values);
+}
+
 function importColumn(type: DataType, data: Arrow.Data, warn: Warn): ColumnData {
   const { length, nullCount, offset } = data;
   if (length === 0) return buildColumn(type, []);
   if (type.kind === "void") return { length, nullCount: length, values: NO_BYTES };
   if (data.typeId === ID.dictionary) return unpackDictionary(type, data, warn);
+  if (data.typeId === ID.utf8View || data.typeId === ID.binaryView) return unpackViews(data);
   const convert = converter(data.type, warn);
   if (convert) {
     const stored = Array.from({ length }, (_, row) => (data.getValid(row) ? convert(data.values[row]) : null));

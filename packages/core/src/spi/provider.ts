@@ -32,8 +32,9 @@ export interface DataSourceProvider {
   /** Where another thread imports this provider. Without it, tasks run in the calling thread. */
   readonly module?: { readonly url: string; readonly export: string };
   /**
-   * The session settings that are this connector's own, by their full keys, which start with `spark.sql.<shortName>.`
-   * or `<shortName>.`. Core checks them when the connector is used, and adds their defaults to `context.conf`.
+   * The session settings that are this connector's own, by their full keys, which start with `spark.sql.<shortName>.`,
+   * `spark.sql.sources.<shortName>.` or `<shortName>.`. Core checks them when the connector is used, and adds their
+   * defaults to `context.conf`.
    */
   readonly settings?: OptionsSchema;
   readonly shortcuts?: Shortcuts;

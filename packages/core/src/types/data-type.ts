@@ -37,6 +37,8 @@ export interface StructField {
   readonly type: DataType;
   readonly nullable: boolean;
   readonly comment?: string;
+  /** What a source learnt of a column while it inferred the schema, for its own scans. DDL does not hold it. */
+  readonly metadata?: Readonly<Record<string, string | number | boolean>>;
 }
 
 export type TypeOf<Kind extends DataType["kind"]> = Extract<SqlType, { kind: Kind }>;

@@ -43,13 +43,14 @@ export function chunkReader(chunks: AsyncGenerator<Uint8Array>, context: Context
 }
 
 export function inputFile(listed: ListedFile, isText: boolean, context: Context): InputFile {
-  const { path, size, version, stagedAt } = listed;
+  const { path, size, version, modifiedAt, stagedAt } = listed;
   const system = fileSystemFor(path);
   const codec = isText ? codecOfFile(path) : undefined;
   const file: InputFile = {
     path,
     size,
     version,
+    modifiedAt,
     compressed: codec !== undefined,
     async read(start, end, into) {
       context.signal.throwIfAborted();

@@ -37,6 +37,7 @@ async function inferFromFiles(
   request: ReadRequest<Options>,
   context: InferContext,
 ): Promise<StructType> {
+  if (format.reader.schema) return format.reader.schema;
   const { paths, options } = request;
   const files = listed.filter(({ size }) => size > 0);
   const hasInput = (format.text ? listed : files).length > 0;

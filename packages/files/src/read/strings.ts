@@ -39,6 +39,7 @@ export function splitOfStrings(input: SourceInput, hasHeader: boolean, context: 
     path: PATH,
     size: SIZE,
     version: "",
+    modifiedAt: 0,
     compressed: true,
     read,
     open: () => chunkReader(chunks(), context),
