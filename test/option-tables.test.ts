@@ -21,13 +21,14 @@ const documented = builtInConnectors.filter(({ shortName }) => shortName !== "te
 
 test.each(documented)("the page of $shortName lists the options that there are", async ({ shortName, load }) => {
   const { reader, writer } = await load();
-  const path = fileURLToPath(new URL(`../docs/${shortName}.md`, import.meta.url));
+  const pageName = shortName.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
+  const path = fileURLToPath(new URL(`../docs/${pageName}.md`, import.meta.url));
   const sides = [];
   const page = readFileSync(path, "utf8").replace(/<!-- options:(\w+) -->[\s\S]*?<!-- \/options -->/g, (_, side) => {
     sides.push(side);
     return `<!-- options:${side} -->\n${table((side === "read" ? reader : writer).options)}\n<!-- /options -->`;
   });
-  expect(sides).toEqual(reader.options === writer.options ? ["read"] : ["read", "write"]);
+  expect(sides).toEqual(!writer || reader.options === writer.options ? ["read"] : ["read", "write"]);
   await expect(page).toMatchFileSnapshot(path);
 });
 
