@@ -1,0 +1,32 @@
+// apache-arrow trusts a file's lengths and offsets. Unchecked, a damaged one would give wrong values and no error.
+import type { Data } from "apache-arrow/data";
+import { DataType } from "apache-arrow/type";
+
+function need(holds: boolean, what: string): void {
+  if (!holds) throw new Error(`${what} do not fit their column`);
+}
+
+/** The number of bytes or items that the rows cover. */
+function checkOffsets({ valueOffsets, length }: Data): number {
+  need(valueOffsets.length > length && valueOffsets[0] >= 0, "offsets");
+  for (let row = 0; row < length; row++) need(valueOffsets[row] <= valueOffsets[row + 1], "offsets");
+  need(valueOffsets[length] < 2 ** 31, "offsets");
+  return Number(valueOffsets[length]);
+}
+
+function checkKeys(data: Data): void {
+  const size = data.dictionary?.length ?? 0;
+  for (let row = 0; row < data.length; row++)
+    need((data.values[row] >= 0 && data.values[row] < size) || !data.getValid(row), "dictionary keys");
+}
+
+export function checkBuffers(data: Data, rows: number): void {
+  const { type, length, nullCount, children } = data;
+  need(length >= rows, "row counts");
+  if (length === 0 || DataType.isNull(type)) return;
+  need(nullCount === 0 || (nullCount <= length && data.nullBitmap.length * 8 >= length), "null marks");
+  const covered = data.valueOffsets ? checkOffsets(data) : length * data.stride;
+  for (const child of children) checkBuffers(child, covered);
+  if (data.values) need(data.values.length * (DataType.isBool(type) ? 8 : 1) >= covered, "values");
+  if (DataType.isDictionary(type)) checkKeys(data);
+}

@@ -1,0 +1,24 @@
+import { defineFileFormat } from "@headwater/files";
+import { readOptions, writeOptions } from "./options.js";
+
+/** Arrow's IPC files, also known as Feather 2, and its streams. */
+export const arrow = defineFileFormat({
+  name: "@headwater/connector-arrow",
+  shortName: "arrow",
+  module: { url: import.meta.url, export: "arrow" },
+  reader: {
+    options: readOptions,
+    splittable: () => true,
+    inferSchema: async (request, context) => (await import("./infer.js")).inferSchema(request, context),
+    async *decode(split, request, task) {
+      yield* (await import("./read.js")).decode(split, request, task);
+    },
+  },
+  writer: {
+    options: writeOptions,
+    extension: ({ ipcFormat }) => (ipcFormat === "file" ? ".arrow" : ".arrows"),
+    async *encode(batches, schema, task) {
+      yield* (await import("./write.js")).encode(batches, schema, task.options);
+    },
+  },
+});

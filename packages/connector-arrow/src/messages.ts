@@ -1,0 +1,102 @@
+// Finds and frames the messages of Arrow's IPC format.
+//
+//   message: 0xFFFFFFFF (absent before Arrow 0.15) | size of the metadata | metadata | body
+//   stream:  the schema's message | dictionaries and batches | perhaps a message of size 0
+//   file:    "ARROW1\0\0" | a stream | footer | size of the footer | "ARROW1"
+import type { FileSplit, InputFile } from "@headwater/files";
+import { Footer } from "apache-arrow/ipc/metadata/file";
+import { Message } from "apache-arrow/ipc/metadata/message";
+import type { Schema } from "apache-arrow/schema";
+import { notArrow, oldFeather } from "./errors.js";
+import { checkedMetadata } from "./metadata.js";
+
+export const MAGIC = "ARROW1";
+const CONTINUATION = -1;
+const TAIL_BYTES = 4 + MAGIC.length;
+
+export interface Located {
+  readonly message: Message;
+  readonly bodyStart: number;
+}
+
+export interface Contents {
+  readonly schema: Schema;
+  /** The batches that start in a split, each after the dictionaries that it needs. */
+  messages(split: FileSplit): AsyncIterable<Located>;
+}
+
+export const padded = (length: number) => Math.ceil(length / 8) * 8;
+
+/** The bytes in memory of their own, and so aligned for any type. */
+export async function readBytes(file: InputFile, start: number, length: number): Promise<Buffer> {
+  if (start < 0 || length < 0 || start + length > file.size) throw new Error("it is cut short");
+  const bytes = Buffer.allocUnsafeSlow(length);
+  if (length > 0) await file.read(start, start + length, bytes);
+  return bytes;
+}
+
+async function messageAt(file: InputFile, position: number): Promise<Located | undefined> {
+  if (position === file.size) return undefined;
+  const prefix = await readBytes(file, position, Math.max(4, Math.min(8, file.size - position)));
+  const prefixBytes = prefix.readInt32LE() === CONTINUATION ? 8 : 4;
+  const size = prefix.readInt32LE(prefixBytes - 4);
+  if (size === 0) return undefined;
+  const message = Message.decode(checkedMetadata(await readBytes(file, position + prefixBytes, size), "message"));
+  const bodyStart = position + prefixBytes + size;
+  if (message.bodyLength < 0 || bodyStart + message.bodyLength > file.size) throw new Error("it is cut short");
+  return { message, bodyStart };
+}
+
+async function openFile(file: InputFile): Promise<Contents> {
+  const tail = await readBytes(file, file.size - TAIL_BYTES, TAIL_BYTES);
+  if (tail.toString("latin1", 4) !== MAGIC) throw new Error("it has no footer");
+  const size = tail.readInt32LE();
+  const footer = Footer.decode(checkedMetadata(await readBytes(file, file.size - TAIL_BYTES - size, size), "footer"));
+  return {
+    schema: footer.schema,
+    async *messages({ start, end }) {
+      const blocks = [...footer.recordBatches()];
+      if (blocks.some(({ offset }) => offset < 0 || offset >= file.size)) throw new Error("its footer is damaged");
+      const batches = blocks.filter(({ offset }) => offset >= start && offset < end);
+      if (batches.length === 0) return;
+      for (const { offset } of [...footer.dictionaryBatches(), ...batches]) {
+        const located = await messageAt(file, offset);
+        if (!located) throw new Error("a batch is missing");
+        yield located;
+      }
+    },
+  };
+}
+
+async function openStream(file: InputFile, first: Located | undefined): Promise<Contents> {
+  if (!first?.message.isSchema()) throw notArrow(file.path);
+  const after = ({ message, bodyStart }: Located) => messageAt(file, bodyStart + message.bodyLength);
+  return {
+    schema: first.message.header() as Schema,
+    async *messages({ start }) {
+      // A stream has no index, so its first split takes all of it.
+      if (start > 0) return;
+      for (let next = await after(first); next; next = await after(next)) yield next;
+    },
+  };
+}
+
+export async function openContents(file: InputFile): Promise<Contents> {
+  if (file.size < 8) throw notArrow(file.path);
+  const head = await readBytes(file, 0, 8);
+  if (head.toString("latin1", 0, MAGIC.length) === MAGIC) return openFile(file);
+  if (head.toString("latin1", 0, 4) === "FEA1") throw oldFeather(file.path);
+  const word = head.readInt32LE();
+  if (word !== CONTINUATION && (word <= 0 || word > file.size)) throw notArrow(file.path);
+  return openStream(file, await messageAt(file, 0));
+}
+
+/** All of a message but its body. Without one, the mark that ends a stream. */
+export function framed(message?: Message): Uint8Array {
+  const metadata = message ? Message.encode(message) : new Uint8Array(0);
+  const bytes = Buffer.alloc(8 + padded(metadata.length));
+  bytes.writeInt32LE(CONTINUATION);
+  bytes.writeInt32LE(bytes.length - 8, 4);
+  bytes.set(metadata, 8);
+  return bytes;
+}

@@ -1,0 +1,47 @@
+// apache-arrow trusts the counts in FlatBuffers metadata, so one damaged byte can make it fill all memory.
+// This walks the same lists first. The numbers are the slots of Message.fbs, Schema.fbs and File.fbs.
+
+type Table = "footer" | "message" | "schema" | "field" | "dictionary" | "batch";
+
+/** Each table's lists, with the kind of their items where those have lists too, and its single tables. */
+const LAYOUTS: Record<Table, { lists: [number, Table?][]; tables?: [number, Table][] }> = {
+  footer: { lists: [[2], [3], [4]], tables: [[1, "schema"]] },
+  message: { lists: [[4]] },
+  schema: { lists: [[1, "field"], [2]] },
+  field: { lists: [[5, "field"], [6]] },
+  dictionary: { lists: [], tables: [[1, "batch"]] },
+  batch: { lists: [[1], [2], [4]] },
+};
+const HEADERS: Record<number, Table | undefined> = { 1: "schema", 2: "dictionary", 3: "batch" };
+
+/** Returns the bytes, or throws if their lists have more items than could fit in them. */
+export function checkedMetadata(bytes: Buffer, root: "footer" | "message"): Buffer {
+  let itemsLeft = bytes.length / 4;
+  const follow = (at: number) => at + bytes.readInt32LE(at);
+
+  function visit(kind: Table, table: number): void {
+    const slots = table - bytes.readInt32LE(table);
+    const find = (slot: number) => {
+      const offset = 4 + 2 * slot < bytes.readInt16LE(slots) ? bytes.readInt16LE(slots + 4 + 2 * slot) : 0;
+      return offset === 0 ? undefined : table + offset;
+    };
+    const { lists, tables = [] } = LAYOUTS[kind];
+    for (const [slot, items] of lists) {
+      const at = find(slot);
+      if (at === undefined) continue;
+      const count = bytes.readUInt32LE(follow(at));
+      itemsLeft -= count;
+      if (itemsLeft < 0) throw new Error("a list is longer than its metadata");
+      for (let item = 1; items && item <= count; item++) visit(items, follow(follow(at) + 4 * item));
+    }
+    if (kind === "schema" && bytes[find(0) ?? -1] === 1) throw new Error("it is big-endian");
+    const header = kind === "message" ? HEADERS[bytes[find(1) ?? -1]] : undefined;
+    for (const [slot, inner] of header ? [[2, header] as const] : tables) {
+      const at = find(slot);
+      if (at !== undefined) visit(inner, follow(at));
+    }
+  }
+
+  visit(root, follow(0));
+  return bytes;
+}

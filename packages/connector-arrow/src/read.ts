@@ -1,0 +1,71 @@
+import { type ColumnBatch, type Context, columnBatches, fieldsFromArrow } from "@headwater/core";
+import type { DecodeRequest, FileSplit } from "@headwater/files";
+import { makeData } from "apache-arrow/data";
+import type { RecordBatch as BatchHeader, DictionaryBatch } from "apache-arrow/ipc/metadata/message";
+import { RecordBatch } from "apache-arrow/recordbatch";
+import { Schema } from "apache-arrow/schema";
+import { DataType, Struct } from "apache-arrow/type";
+import { Vector } from "apache-arrow/vector";
+import { readBody, type Source } from "./body.js";
+import { conform, nulls, positionOf } from "./conform.js";
+import { damaged } from "./errors.js";
+import { type Contents, openContents } from "./messages.js";
+
+function dictionariesIn(type: DataType): number[] {
+  const own = DataType.isDictionary(type) ? [type.id] : [];
+  return [...own, ...(type.children ?? []).flatMap((child) => dictionariesIn(child.type))];
+}
+
+/** The batches of a split, with the columns at the positions `wanted`. */
+async function* arrowBatches(split: FileSplit, { schema, messages }: Contents, wanted: readonly number[]) {
+  const source: Source = { file: split.file, version: schema.metadataVersion, dictionaries: new Map() };
+  const types = schema.fields.map(({ type }) => type);
+  const chosen = new Schema(wanted.map((position) => schema.fields[position]));
+  const needed = new Set(wanted.flatMap((position) => dictionariesIn(types[position])));
+  for await (const located of messages(split)) {
+    const { message } = located;
+    if (message.isRecordBatch()) {
+      const header = message.header() as BatchHeader;
+      const { length, nodes } = header;
+      if (length < 0 || length !== (nodes[0]?.length ?? length)) throw new Error("its row counts differ");
+      const children = await readBody(source, located, header, types, wanted);
+      const data = makeData({ type: new Struct(chosen.fields), length, nullCount: 0, children });
+      // The constructor would walk all the columns again, and match them by name.
+      if (length > 0) yield Object.assign(new RecordBatch(new Schema([]), undefined), { schema: chosen, data });
+    } else if (located.message.isDictionaryBatch()) {
+      const { id, isDelta, data } = located.message.header() as DictionaryBatch;
+      const type = schema.dictionaries.get(id);
+      if (!type || !needed.has(id)) continue;
+      const earlier = (isDelta && source.dictionaries.get(id)?.data) || [];
+      source.dictionaries.set(id, new Vector([...earlier, ...(await readBody(source, located, data, [type], [0]))]));
+    } else {
+      throw new Error("a message is neither a batch nor a dictionary");
+    }
+  }
+}
+
+export async function* decode(
+  split: FileSplit,
+  { schema }: DecodeRequest,
+  context: Context,
+): AsyncIterable<ColumnBatch> {
+  const { path } = split.file;
+  try {
+    const contents = await openContents(split.file);
+    const { fields } = contents.schema;
+    const positions = schema.fields.map(({ name }) => positionOf(fields, name, { path, column: name }, context));
+    const wanted = positions.filter((position) => position >= 0);
+    const stored = fieldsFromArrow(wanted.map((position) => fields[position]));
+    for await (const { length, columns } of columnBatches(arrowBatches(split, contents, wanted), context)) {
+      const conformed = schema.fields.map(({ name, type }, index) => {
+        const at = wanted.indexOf(positions[index]);
+        return at < 0
+          ? nulls(type, length)
+          : conform(columns[at], stored[at].type, type, { path, column: name }, context);
+      });
+      yield { length, columns: conformed };
+    }
+  } catch (error) {
+    throw damaged(path, error);
+  }
+}

@@ -1,0 +1,139 @@
+import { execFileSync } from "node:child_process";
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { arrow } from "@headwater/connector-arrow";
+import { HeadwaterError } from "@headwater/core";
+import { testConnector } from "@headwater/testkit";
+import { describe, expect, test } from "vitest";
+import { folder } from "../../files/test/folder.js";
+
+const fixture = (name) => join(import.meta.dirname, "fixtures", name);
+const LONG = "longer than twelve bytes";
+const FIRST = {
+  word: "é",
+  large: "é",
+  view: "é",
+  views: ["é", null, LONG],
+  pair: [1, 2],
+  fixed: Uint8Array.of(97, 98),
+  amount: "-1.50",
+  moment: expect.stringMatching(/^1970-01-01T00:00:01(\.0+)?Z$/),
+  clock: "01:02:03.0004",
+  nested: { a: true, b: "x" },
+  nothing: null,
+};
+const LAST = {
+  word: LONG,
+  large: LONG,
+  view: LONG,
+  views: [LONG],
+  pair: [3, 4],
+  fixed: Uint8Array.of(99, 100),
+  amount: "2.25",
+  moment: expect.stringMatching(/^1969-12-31T23:59:59(\.0+)?Z$/),
+  clock: "00:00:00",
+  nested: { a: null, b: "y" },
+  nothing: null,
+};
+const ROWS = [FIRST, Object.fromEntries(Object.keys(FIRST).map((name) => [name, null])), LAST];
+
+describe.each([{ compression: "lz4" }, { ipcFormat: "stream" }])("with %j", (writeOptions) => {
+  testConnector(arrow, { place: (directory) => ({ path: join(directory, "data"), writeOptions }), infers: true });
+});
+
+test.each(["plain.arrow", "lz4.feather", "zstd.arrows"])("pyarrow's %s is read", async (name) => {
+  const frame = folder().session.read.arrow(fixture(name));
+  expect(await frame.collect()).toEqual(ROWS);
+  expect(await frame.select("clock", "word").collect()).toEqual(ROWS.map(({ clock, word }) => ({ clock, word })));
+});
+
+test("a stream's dictionary may grow and be replaced", async () => {
+  const rows = await folder().session.read.arrow(fixture("deltas.arrows")).collect();
+  expect(rows.map(({ word }) => word)).toEqual(["a", "a", "b", "c"]);
+});
+
+test("columns are matched by name, and a wrong type is an error", async () => {
+  const { session } = folder();
+  const read = (schema) => session.read.schema(schema).arrow(fixture("plain.arrow")).collect();
+  const [row] = await read("NESTED STRUCT<c: INT, b: STRING>, absent DATE, amount DECIMAL(20,2)");
+  expect(row).toEqual({ NESTED: { c: null, b: "x" }, absent: null, amount: "-1.50" });
+  await expect(read("amount DECIMAL(9,3)")).rejects.toThrow('column "amount": The file holds DECIMAL(9,2)');
+});
+
+test("mergeSchema gives the columns of all files", async () => {
+  const { session, at } = folder();
+  await session.createDataFrame([[1]], "a INT").write.arrow(at("1.arrow"), { singleFile: true });
+  await session.createDataFrame([["x"]], "b STRING").write.arrow(at("2.arrow"), { singleFile: true });
+  expect(await session.read.arrow(at("*.arrow")).collect()).toEqual([{ a: 1 }, { a: null }]);
+  const merged = await session.read.arrow(at("*.arrow"), { mergeSchema: true }).collect();
+  expect(merged).toEqual([
+    { a: 1, b: null },
+    { a: null, b: "x" },
+  ]);
+});
+
+test.each([
+  ["id,name\n1,Ada\n", "neither an Arrow file"],
+  ["FEA1\0\0\0\0FEA1", "version 1 of Feather"],
+  [readFileSync(fixture("plain.arrow")).subarray(0, -20), "no footer"],
+  [readFileSync(fixture("zstd.arrows")).subarray(0, -20), "cut short"],
+  // The top byte of a count in the schema.
+  [readFileSync(fixture("zstd.arrows")).with(495, 0x7f), "longer than its metadata"],
+])("what is not whole Arrow data is refused (%#)", async (bytes, cause) => {
+  const { session, at } = folder({ bad: bytes });
+  await expect(session.read.arrow(at("bad")).collect()).rejects.toThrow(cause);
+});
+
+test.each(["plain.arrow", "zstd.arrows"])(
+  "a damaged byte in %s gives rows or our own error",
+  async (name) => {
+    const { session, at } = folder();
+    const whole = readFileSync(fixture(name));
+    for (let position = 0; position < whole.length; position += 23) {
+      writeFileSync(at("bad"), whole.with(position, whole[position] ^ 0x7f));
+      const outcome = await session.read
+        .arrow(at("bad"))
+        .collect()
+        .catch((error) => error);
+      expect(Array.isArray(outcome) || outcome instanceof HeadwaterError, `at ${position}: ${outcome}`).toBe(true);
+    }
+  },
+  60_000,
+);
+
+const COPY = `
+import sys, pyarrow as pa, pyarrow.feather
+for path in sys.argv[1:]:
+    table = (pa.ipc.open_stream if "stream" in path else pa.ipc.open_file)(path).read_all()
+    table.validate(full=True)
+    pyarrow.feather.write_feather(table, path + ".back")
+`;
+
+test.skipIf(!process.env.SPARK_PYTHON)(
+  "pyarrow reads what is written, and back (SPARK_PYTHON)",
+  async () => {
+    const { session, at } = folder();
+    const sources = [
+      session.read.arrow(fixture("plain.arrow")),
+      session.read.arrow(fixture("plain.arrow")).limit(0),
+      session.createDataFrame(
+        [["é0123".repeat(2 ** 20), new Map([["k", 1n]]), "2024-02-29"]],
+        "a STRING, b MAP<STRING,BIGINT>, c DATE",
+      ),
+    ];
+    const written = new Map();
+    for (const [index, source] of sources.entries()) {
+      for (const ipcFormat of ["file", "stream"]) {
+        for (const compression of ["none", "lz4", "zstd"]) {
+          const path = at(`${index}-${ipcFormat}-${compression}`);
+          await source.write.arrow(path, { ipcFormat, compression, singleFile: true });
+          written.set(path, source);
+        }
+      }
+    }
+    execFileSync(process.env.SPARK_PYTHON, ["-c", COPY, ...written.keys()]);
+    for (const [path, source] of written)
+      expect(await session.read.arrow(`${path}.back`).collect()).toEqual(await source.collect());
+  },
+  60_000,
+);
