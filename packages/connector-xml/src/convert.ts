@@ -81,7 +81,7 @@ export class Converters {
     const parse = parserOf(type, column, this.#options, this.#context);
     return (whole, line) => {
       const text = ignoreSurroundingSpaces ? trimmed(whole) : whole;
-      if (text === nullValue || (text === "" && type.kind !== "string")) return null;
+      if (text === nullValue) return null;
       const value = parse(text);
       if (value === undefined) throw new Mismatch(column, notOfType(text, type), line);
       return value;
@@ -97,7 +97,7 @@ export class Converters {
     return (element) => {
       const text = soleText(element);
       if (text === undefined) throw new Mismatch(column, notOfType(innerText(element), type), element.line);
-      return fromText(text, element.line);
+      return text === "" ? null : fromText(text, element.line);
     };
   }
 
@@ -117,7 +117,7 @@ export class Converters {
     return (element) => {
       const { line } = element;
       const sole = soleText(element);
-      if (sole !== undefined) return fromSoleText(sole, line);
+      if (sole !== undefined) return sole === "" ? null : fromSoleText(sole, line);
       const entries = new Map(attributesOf(element, options).map(([name, text]) => [name, fromText(text, line)]));
       for (const child of element.children) {
         if (typeof child !== "string") entries.set(nameOf(child.name, options), fromElement(child));

@@ -16,6 +16,8 @@ interface StructShape {
   readonly fields: Map<string, { readonly name: string; shape: Shape }>;
 }
 
+/** Spark 4.1 looks at every row whatever `samplingRatio` says, so a small file must be read whole to agree. */
+const UNSAMPLED_ROWS = 1000;
 const UNKNOWN: Shape = { kind: "void" };
 const STRING: Shape = { kind: "string" };
 const NUMBERS = ["bigint", "decimal", "double"];
@@ -125,11 +127,12 @@ export async function inspect({ file }: FileSplit, _job: unknown, task: TaskCont
   const { options } = task;
   const rules = new TypeRules(options, task);
   const isSampled = rowSampler(options.samplingRatio, task.taskIndex);
+  let seen = 0;
   const shape = newStruct();
   for await (const records of readRecords(file, task)) {
     for (const { element, fault } of records) {
-      if (isSampled && !isSampled()) continue;
-      if (element) rules.merge(shape, rules.structOf(element));
+      if (isSampled && ++seen > UNSAMPLED_ROWS && !isSampled()) continue;
+      if (!fault) rules.merge(shape, element ? rules.structOf(element) : UNKNOWN);
       else if (options.mode === "FAILFAST") throw notWellFormed({ path: file.path, line: fault.line }, fault.cause);
       else if (options.mode === "PERMISSIVE")
         rules.merge(shape, rules.add(newStruct(), corruptColumnName(options, task), STRING));

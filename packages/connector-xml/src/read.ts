@@ -59,7 +59,7 @@ export async function* decode(
           if (element) convert(element, row);
         } catch (error) {
           if (!(error instanceof Mismatch)) throw error;
-          problem = error;
+          problem ??= error;
         }
         if (problem) {
           const { cause, line } = problem;

@@ -23,11 +23,13 @@ export interface SyntaxFault {
   readonly line: number;
 }
 
-/** A row's element, or why there is none. `text` gives it as the file has it. */
-export type XmlRecord = { text(): string } & (
-  | { readonly element: XmlElement; readonly fault?: undefined }
-  | { readonly element?: undefined; readonly fault: SyntaxFault }
-);
+export interface XmlRecord {
+  /** With a fault, it has only the children that came before, or is absent. */
+  readonly element?: XmlElement;
+  readonly fault?: SyntaxFault;
+  /** The row as the file has it. */
+  text(): string;
+}
 
 const restored = (text: string) => text.replaceAll(STRAY, "&");
 
@@ -41,6 +43,7 @@ export class RowScanner {
   #records: XmlRecord[] = [];
   #depth = 0;
   #fault: SyntaxFault | undefined;
+  #soundChildren = 0;
   #continuesText = false;
   #heldBack = "";
   /** The document from `#windowAt` on, which includes the open row. */
@@ -141,7 +144,8 @@ export class RowScanner {
       const text = this.#textSince(this.#rowTagEnd);
       // saxes closes an element before it reports that the end tag is another's.
       if (!this.#isClosedByOwnTag(element)) this.#fail(`<${element.name}> is closed by another element's tag`);
-      this.#records.push(this.#fault ? { fault: this.#fault, text } : { element, text });
+      if (this.#fault) element.children.length = this.#soundChildren;
+      this.#records.push({ element, fault: this.#fault, text });
     }
     this.#open.pop();
     if (this.#open.length === 0) this.#fault = undefined;
@@ -164,7 +168,9 @@ export class RowScanner {
   #fail(message: string): void {
     const local = LOCAL_FAULTS[message];
     if (local !== undefined) {
-      this.#fault ??= { cause: local, line: this.line };
+      if (this.#fault) return;
+      this.#fault = { cause: local, line: this.line };
+      this.#soundChildren = (this.#open[0]?.children.length ?? 0) - Number(this.#open.length > 1);
       return;
     }
     this.stop = { cause: `The XML is not well formed: ${message.replace(/\.$/, "")}.`, line: this.line };

@@ -109,3 +109,9 @@ test.each([
 ])("%s is refused by name", async (name, value) => {
   await expect(read("<r/>", { rowTag, [name]: value })).rejects.toThrow(name);
 });
+
+test("samplingRatio leaves out rows after the first thousand", async () => {
+  const document = `<d>${"<r><a>x</a></r>".repeat(1000)}<r><b>x</b></r></d>`;
+  expect((await read(document, { rowTag })).rows[0]).toEqual({ a: "x", b: null });
+  expect((await read(document, { rowTag, samplingRatio: "0.0001" })).rows[0]).toEqual({ a: "x" });
+});
