@@ -26,7 +26,8 @@ export function invalidOption(name: string, problem: string): HeadwaterError {
 
 /** Most of the driver's messages quote a piece of the URI, which may be a piece of the password. */
 export function invalidUri(error: unknown): HeadwaterError {
-  const unknown = error instanceof Error && /^options? [a-z, ]+ not supported$/.exec(error.message);
+  const unknown =
+    error instanceof Error && /^connection string contains unsupported options[a-z\d,: ]*$/.exec(error.message);
   const advice = "Write mongodb://user:password@host:port/database, and percent-encode any of :/?#[]@% in the password";
   return invalidOption("connection.uri", `is not valid${unknown ? `: ${unknown[0]}` : `. ${advice}`}`);
 }

@@ -63,6 +63,12 @@ export const builtInConnectors = [
     load: async () => (await import("@headwater/connector-libsvm")).libsvm,
   },
   {
+    name: "@headwater/connector-mongodb",
+    shortName: "mongodb",
+    aliases: ["com.mongodb.spark.sql.connector.MongoTableProvider"],
+    load: async () => (await import("@headwater/connector-mongodb")).mongodb,
+  },
+  {
     name: "@headwater/connector-orc",
     shortName: "orc",
     aliases: ["org.apache.spark.sql.hive.orc", "org.apache.spark.sql.execution.datasources.orc.OrcFileFormat"],

@@ -1,0 +1,152 @@
+import { Decimal128, Double, Int32, Long, ObjectId } from "mongodb";
+import { expect, test } from "vitest";
+import { range, withServer } from "./server.js";
+
+const HEX = "65a1b2c3d4e5f60718293a4b";
+
+withServer("writing", ({ hw, db, warnings, newName, create, read, write }) => {
+  const documents = (name, options = {}) =>
+    db
+      .collection(name)
+      .find({}, { sort: { _id: 1 }, ...options })
+      .toArray();
+  const staged = () => db.listCollections({ name: /staging/ }).toArray();
+  const codes = () => warnings.map(({ code }) => code);
+  /** One row, after which `meanwhile` runs, before the commit. */
+  const rowThen = (meanwhile) =>
+    hw.createDataFrame([[1]], "_id INT").mapPartitionsWithIndex(async function* (_, rows) {
+      yield* rows;
+      await meanwhile();
+    }, "_id INT");
+
+  test("values get their BSON types, and cut microseconds a warning", async () => {
+    const name = newName();
+    const row = [1, 2n, 3, "4.50", "1969-12-31T23:59:59.999999Z", new Map([["_bsontype", null]])];
+    await write(
+      hw.createDataFrame([row], "_id INT, l BIGINT, d DOUBLE, m DECIMAL(9,2), t TIMESTAMP, p MAP<STRING,INT>"),
+      name,
+      "append",
+    );
+    expect(await documents(name, { promoteValues: false })).toEqual([
+      {
+        _id: new Int32(1),
+        l: Long.fromInt(2),
+        d: new Double(3),
+        m: Decimal128.fromString("4.50"),
+        t: new Date(-1),
+        p: { _bsontype: null },
+      },
+    ]);
+    expect(codes()).toEqual(["TIMESTAMP_PRECISION"]);
+  });
+
+  test.each([
+    [
+      {},
+      [
+        { _id: 1, k: "a", v: null },
+        { _id: 2, k: "b", v: 2 },
+      ],
+    ],
+    [{ operationType: "update", ignoreNullValues: true, upsertDocument: false }, [{ _id: 1, k: "a", v: 0, old: true }]],
+    [
+      { operationType: "update", idFieldList: "k", maxBatchSize: 1 },
+      [
+        { _id: 1, k: "a", v: null, old: true },
+        { _id: 2, k: "b", v: 2 },
+      ],
+    ],
+  ])("an append with %j", async (options, wanted) => {
+    const name = await create([{ _id: 1, k: "a", v: 0, old: true }]);
+    await write(
+      hw.createDataFrame(
+        [
+          [1, "a", null],
+          [2, "b", 2],
+        ],
+        "_id INT, k STRING, v INT",
+      ),
+      name,
+      "append",
+      options,
+    );
+    expect(await documents(name)).toEqual(wanted);
+  });
+
+  test("an append that fails says that it is not atomic", async () => {
+    const failing = write(hw.createDataFrame([[1]], "_id INT"), await create([{ _id: 1 }]), "append", {
+      operationType: "insert",
+    });
+    await expect(failing).rejects.toThrow(/duplicate key.*not atomic/s);
+  });
+
+  test("rows with a null _id stay apart, and rows that merge are reported", async () => {
+    const name = newName();
+    await write(hw.createDataFrame([[null], [null], [1], [1]], "_id INT"), name, "overwrite");
+    expect(await documents(name)).toHaveLength(3);
+    expect(codes()).toEqual(["MONGODB_ROWS_MERGED"]);
+  });
+
+  test("a collection can be overwritten from itself, and keep its ObjectIds, indexes and collation", async () => {
+    const name = await create([{ _id: new ObjectId(HEX), n: 1 }, { n: 2 }], { collation: { locale: "fr" } });
+    await db.collection(name).createIndex({ n: 1 }, { unique: true, collation: { locale: "simple" } });
+    const indexes = await db.collection(name).indexes();
+    await write(read(name).filter("n = 1"), name, "overwrite", { objectIdFields: "_id", truncateMode: "TRUNCATE" });
+    expect(await documents(name)).toEqual([{ _id: new ObjectId(HEX), n: 1 }]);
+    expect([await db.collection(name).indexes(), codes()]).toEqual([indexes, []]);
+    await write(read(name), name, "overwrite");
+    expect([await documents(name), codes()]).toEqual([[{ _id: HEX, n: 1 }], ["MONGODB_ID_AS_TEXT"]]);
+  });
+
+  test("a failed overwrite or first write leaves things as they were", async () => {
+    const [old, fresh] = [await create([{ _id: 7 }]), newName()];
+    const failing = rowThen(() => Promise.reject(new Error("stopped")));
+    await expect(write(failing, old, "overwrite")).rejects.toThrow("stopped");
+    await expect(write(failing, fresh, "append")).rejects.toThrow("stopped");
+    expect(await documents(old)).toEqual([{ _id: 7 }]);
+    expect([await db.listCollections({ name: fresh }).toArray(), await staged()]).toEqual([[], []]);
+  });
+
+  test.each([
+    ["append", [1, 7], undefined],
+    ["overwrite", [1], undefined],
+    ["ignore", [7], undefined],
+    ["errorIfExists", [7], "TABLE_OR_VIEW_ALREADY_EXISTS"],
+  ])("%s holds when another writer makes the collection first", async (mode, ids, code) => {
+    const name = newName();
+    const outcome = await write(
+      rowThen(() => db.collection(name).insertOne({ _id: 7 })),
+      name,
+      mode,
+    ).catch((error) => error);
+    expect([outcome.code, await documents(name), await staged()]).toEqual([code, ids.map((_id) => ({ _id })), []]);
+  });
+
+  test("rows beyond the size of one message are all written", { timeout: 30_000 }, async () => {
+    const name = newName();
+    await write(
+      hw
+        .createDataFrame(
+          range(20).map((n) => [n, "x".repeat(2 ** 20)]),
+          "_id INT, `1` STRING",
+        )
+        .coalesce(1),
+      name,
+      "append",
+    );
+    expect(await db.collection(name).countDocuments()).toBe(20);
+  });
+
+  test.each([
+    ["v DECIMAL(38,0)", "9".repeat(38), {}, /column "v".*34 digits/],
+    ["v MAP<INT,INT>", new Map(), {}, /column "v".*no type for MAP/],
+    ["v STRING", "x", { objectIdFields: "v" }, /column "v".*24 hexadecimal/],
+    ["v INT", 1, { idFieldList: "k" }, /"idFieldList" names "k"/],
+    ["_id INT", 1, { upsertDocument: false }, /would stay empty/],
+  ])("%s with %j and %j is refused", async (schema, value, options, message) => {
+    await expect(write(hw.createDataFrame([[value]], schema), newName(), "overwrite", options)).rejects.toThrow(
+      message,
+    );
+    expect(await staged()).toEqual([]);
+  });
+});
