@@ -61,12 +61,12 @@ export const abort: Check = {
     "let tasks only stage their rows, publish them in commit, and remove what was staged in abort. Or set atomic: false.",
   appliesTo: ({ writer }) => writer,
   async run(trial) {
-    const { place, rows } = await trial.filled();
-    const before = await filesAt(place);
     for (const mode of trial.provider.writer?.modes.filter((each) => each === "append" || each === "overwrite") ?? []) {
+      const { place, rows } = await trial.filled();
+      const before = await filesAt(place);
       for (const how of ["fails", "is cancelled"] as const) {
-        // Core has told the user that this connector promises no more.
-        if ((await failedWrite(trial, place, mode, how)).message.includes("not atomic")) return;
+        // Core has told the user that this connector promises no more in this mode.
+        if ((await failedWrite(trial, place, mode, how)).message.includes("not atomic")) break;
         checkSameRows(await trial.rowsAt(place), rows, `Reading after a write in the mode ${mode} that ${how}`);
         const left = (await filesAt(place)).find((name) => !before.includes(name));
         if (left) throw new Error(`A write that ${how} left ${left}.`);

@@ -101,3 +101,14 @@ test("every check has a connector that breaks it", () => {
   );
   expect(unbroken).toEqual([]);
 });
+
+test("an append that is not atomic does not excuse an overwrite that claims to be", async () => {
+  const { provider, fixture } = shelves("writes early");
+  async function newWriteBuilder(request, context) {
+    const builder = await provider.writer.newWriteBuilder(request, context);
+    return { build: async (mode) => ({ ...(await builder.build(mode)), atomic: mode !== "append" }) };
+  }
+  const mixed = { ...provider, writer: { ...provider.writer, newWriteBuilder } };
+  const check = checksFor(mixed).find((each) => each.contract.startsWith("an aborted write"));
+  await expect(runCheck(check, mixed, fixture)).rejects.toThrow("in the mode overwrite");
+});
