@@ -57,7 +57,9 @@ async function openPostgresql(url) {
 }
 
 async function openMysql(url) {
-  const client = await mysql.createConnection({ ...addressOf(url), rowsAsArray: true, charset: "utf8mb4" });
+  // The first login to a new server needs its key, and the server is a throw-away one.
+  const settings = { rowsAsArray: true, charset: "utf8mb4", allowPublicKeyRetrieval: true };
+  const client = await mysql.createConnection({ ...addressOf(url), ...settings });
   return inOwnSchema(
     url,
     async (text) => (await client.query(text))[0],
