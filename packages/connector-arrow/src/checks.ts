@@ -23,6 +23,7 @@ function checkKeys(data: Data): void {
 export function checkBuffers(data: Data, rows: number): void {
   const { type, length, nullCount, children } = data;
   need(length >= rows, "row counts");
+  if ("unit" in type) need([0, 1, 2, 3].includes(Number(type.unit)), "units of time");
   if (length === 0 || DataType.isNull(type)) return;
   need(nullCount === 0 || (nullCount <= length && data.nullBitmap.length * 8 >= length), "null marks");
   const covered = data.valueOffsets ? checkOffsets(data) : length * data.stride;

@@ -79,6 +79,7 @@ test.each([
   [readFileSync(fixture("zstd.arrows")).subarray(0, -20), "cut short"],
   // The top byte of a count in the schema.
   [readFileSync(fixture("zstd.arrows")).with(495, 0x7f), "longer than its metadata"],
+  [readFileSync(fixture("zstd.arrows")).with(303, 0x7f), "units of time"],
 ])("what is not whole Arrow data is refused (%#)", async (bytes, cause) => {
   const { session, at } = folder({ bad: bytes });
   await expect(session.read.arrow(at("bad")).collect()).rejects.toThrow(cause);
