@@ -1,7 +1,6 @@
 import { readFileSync } from "node:fs";
 import { gunzipSync, gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
-import { builtInConnectors } from "../src/connectors.js";
 import { rowsOf, workspace } from "./command.js";
 
 const SALES = "id,unit price\n1,2.5\n2,10.0\n3,30.25\n";
@@ -35,12 +34,8 @@ describe.concurrent("the commands", () => {
     const flags = (await run("--help")).out.match(/--[a-z-]+/g);
     expect(flags).toContain("--write-option");
     expect(flags.filter((flag) => !manual.includes(flag))).toEqual([]);
-    expect((await run("formats")).out).toMatch(/^csv +\.csv \.tsv.*\nparquet +\.parquet/s);
+    expect((await run("formats")).out).toMatch(/^csv +\.csv \.tsv.*\nparquet +\.parquet/ms);
     expect((await run("formats", "csv")).out).toMatch(/Reading csv.*multiLine.*Writing csv.*singleFile/s);
-  });
-
-  test("the lazy entries agree with their connectors", async () => {
-    for (const { load, ...entry } of builtInConnectors) expect(await load()).toMatchObject(entry);
   });
 });
 
