@@ -59,7 +59,7 @@ export const notAFile = (path: string) =>
   at(
     path,
     "FAILED_READ_FILE",
-    "this is a pipe or a device, which cannot be read twice. Save its data to a file first.",
+    "this is a pipe or a device, which cannot be read twice. Pass it as a stream, or as - on the command line.",
   );
 
 export const outsideFile = (path: string, start: number, end: number, size: number) =>

@@ -20,9 +20,9 @@ const REMEDIES = [
 
 async function run(invocation: Invocation, signal: AbortSignal, terminal: Terminal): Promise<void> {
   const { command, paths, limit } = invocation;
-  const print = (text: string | number) => {
+  const print = (text: string | number | undefined) => {
     terminal.clear();
-    console.log(String(text));
+    if (text !== undefined) console.log(String(text));
   };
   if (command === "formats") return print((await (await import("./cli/formats.js")).formatsText(paths)).trimEnd());
   if (command === "sql") {

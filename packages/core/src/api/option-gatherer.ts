@@ -3,6 +3,7 @@ import { HeadwaterError, invalidArgument } from "../errors.js";
 import type { GivenOptions } from "../session/options.js";
 import { copyData } from "../session/secrets.js";
 import type { Services } from "../session/services.js";
+import { isByteSink, isByteSource } from "../session/spools.js";
 import type { Connector, LazyConnector } from "../spi/provider.js";
 
 /** `null` and `undefined` take an option back. */
@@ -102,7 +103,8 @@ export function addShortcuts<Gatherer extends OptionGatherer>(
         arg !== null &&
         !Array.isArray(arg) &&
         !(arg instanceof URL) &&
-        !(Symbol.asyncIterator in arg);
+        !isByteSource(arg) &&
+        !isByteSink(arg);
       gatherer.format(name);
       const own = registry.shortcutsOf(name)?.[side];
       if (own) return finish([], Reflect.apply(own, undefined, args));

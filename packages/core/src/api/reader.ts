@@ -1,6 +1,7 @@
 import { invalidArgument } from "../errors.js";
 import type { Load } from "../plan/plan.js";
 import type { Services } from "../session/services.js";
+import { type ByteSource, isByteSource } from "../session/spools.js";
 import type { Connector } from "../spi/provider.js";
 import { parseTableName } from "../syntax/names.js";
 import { isZodSchema, type RowOf, type SchemaInput } from "../types/from-zod.js";
@@ -10,8 +11,8 @@ import { addShortcuts, OptionGatherer, type OptionsOf, type Shortcut, type Short
 import { schemaIn } from "./schema-argument.js";
 
 type Paths = string | URL | readonly (string | URL)[];
-/** A DataFrame of any rows, to be read in place of files. */
-type Input = Pick<DataFrame, "schema" | "batches">;
+/** A DataFrame of any rows, or a stream of bytes, to be read in place of files. */
+type Input = Pick<DataFrame, "schema" | "batches"> | ByteSource;
 
 /** `hw.read`: gathers a format, options and a schema, and has a shortcut for each connector, such as `csv(path, options)`. */
 export type DataFrameReader<Item = Row, Connectors extends Connector = Connector> = Reader<Item, Connectors> & {
@@ -43,7 +44,7 @@ export class Reader<Item, Connectors extends Connector> extends OptionGatherer {
   }
 
   /**
-   * Takes no path, one or several, or for CSV and JSON a DataFrame of one STRING column with a record in each row.
+   * Takes no path, one or several, a Node or web stream, or for CSV and JSON a DataFrame of one STRING column with a record in each row.
    * It does no I/O, and later changes to this reader do not affect the DataFrame.
    */
   load(...paths: (Paths | Input | undefined)[]): DataFrame<Item, Connectors> {
@@ -54,9 +55,11 @@ export class Reader<Item, Connectors extends Connector> extends OptionGatherer {
         schema: await frame.schema({ signal }),
         batches: (own) => frame.batches({ signal: own }),
       }));
-    const load = { ...this.gathered(this.#services, frame ? [] : paths), ...this.#schema, input };
-    if (frame && load.paths.length > 0)
-      throw invalidArgument('load was given both a DataFrame and the option "path". Keep one.');
+    const isStream = !frame && paths.length === 1 && isByteSource(paths[0]);
+    const spooled = isStream ? this.#services.spools.reading(paths[0] as ByteSource) : undefined;
+    const load = { ...this.gathered(this.#services, frame || spooled ? [] : paths), ...this.#schema, input, spooled };
+    if ((frame || spooled) && load.paths.length > 0)
+      throw invalidArgument('load was given both data and the option "path". Keep one.');
     return newDataFrame(this.#services, { kind: "load", load });
   }
 

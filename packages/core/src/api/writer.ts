@@ -2,7 +2,9 @@ import { HeadwaterError, invalidArgument } from "../errors.js";
 import type { Plan } from "../plan/plan.js";
 import type { ActionOptions } from "../run/action.js";
 import { runWrite, type WriteSummary } from "../run/write.js";
+import { knowsOption } from "../session/options.js";
 import type { Services } from "../session/services.js";
+import { type ByteSink, isByteSink } from "../session/spools.js";
 import type { BucketSpec, Connector, SaveMode } from "../spi/provider.js";
 import { parseTableName } from "../syntax/names.js";
 import {
@@ -30,7 +32,7 @@ export type DataFrameWriter<Connectors extends Connector = Connector> = Writer &
     "write",
     Promise<WriteSummary>,
     {
-      (path?: string | URL, options?: OptionsOf<Entry, "writer"> & ActionOptions): Promise<WriteSummary>;
+      (path?: string | URL | ByteSink, options?: OptionsOf<Entry, "writer"> & ActionOptions): Promise<WriteSummary>;
       (options: OptionsOf<Entry, "writer"> & ActionOptions): Promise<WriteSummary>;
     }
   >;
@@ -116,14 +118,32 @@ export class Writer extends OptionGatherer {
     return this.#toTable("insertInto", name, options);
   }
 
-  /** Writes the rows. Later changes to this writer do not affect the write. */
-  save(path?: string | URL, options?: ActionOptions): Promise<WriteSummary>;
+  #toStream(sink: ByteSink, given: ActionOptions): Promise<WriteSummary> {
+    const [services, save] = [this.#services, this.#gather([])];
+    if (save.path !== undefined || save.partitionBy.length > 0)
+      throw invalidArgument("A stream is one file. Leave out the path and partitionBy(…).");
+    const options = new Map(save.options).set("singlefile", { key: "singleFile", value: true });
+    return services.actions.run(given, async (action) => {
+      const { shortName, writer } = await services.registry.provider(save.format);
+      if (writer && !knowsOption(writer.options, "singleFile"))
+        throw invalidArgument(`The format "${shortName}" writes no file, so it cannot write to a stream.`);
+      const write = (path: string) => runWrite(this.#plan, { ...save, options, path }, { ...services, action });
+      return services.spools.writing(sink, action.signal, write);
+    });
+  }
+
+  /**
+   * Writes the rows to a path, or as one file to a Node or web stream, which is then ended. Later changes to this
+   * writer do not affect the write.
+   */
+  save(path?: string | URL | ByteSink, options?: ActionOptions): Promise<WriteSummary>;
   save(options: ActionOptions): Promise<WriteSummary>;
-  async save(first?: string | URL | ActionOptions, second: ActionOptions = {}): Promise<WriteSummary> {
+  async save(first?: string | URL | ByteSink | ActionOptions, second: ActionOptions = {}): Promise<WriteSummary> {
     if (this.#buckets) {
       const message = "Buckets are for tables, and save writes none. Use saveAsTable, or partitionBy(…).";
       throw new HeadwaterError("UNSUPPORTED_FEATURE.BUCKETS_WITHOUT_TABLE", message);
     }
+    if (isByteSink(first)) return this.#toStream(first, second);
     const hasPath = typeof first !== "object" || first instanceof URL || Array.isArray(first);
     const save = this.#gather(hasPath ? [first] : []);
     const services = this.#services;
@@ -136,7 +156,9 @@ export class Writer extends OptionGatherer {
 export function newWriter<Connectors extends Connector>(services: Services, plan: Plan): DataFrameWriter<Connectors> {
   const writer = new Writer(services, plan);
   addShortcuts(writer, services, "write", (paths, { signal, onProgress, ...options }: Record<string, OptionValue>) =>
-    writer.options(options).save(paths as never, { signal, onProgress } as ActionOptions),
+    writer
+      .options(options)
+      .save((paths.length === 1 ? paths[0] : paths) as never, { signal, onProgress } as ActionOptions),
   );
   return writer as DataFrameWriter<Connectors>;
 }

@@ -21,6 +21,8 @@ export interface Load {
   readonly format: string | DataSourceProvider;
   readonly options: GivenOptions;
   readonly paths: readonly string[];
+  /** Gives the one path, in place of `paths`, once a stream that was handed in is all there. */
+  readonly spooled?: () => Promise<string>;
   /** Finds the schema of the DataFrame that was handed in, if one was. */
   readonly input?: (signal: AbortSignal) => Promise<SourceInput>;
   readonly schema?: StructType;

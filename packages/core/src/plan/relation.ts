@@ -56,10 +56,11 @@ function withMetadata({ fields }: StructType, { metadataColumns = [] }: SourceRe
 
 async function findRelation(load: Load, mayMatch: MayMatch, runtime: Runtime): Promise<Relation> {
   const { action, registry } = runtime;
-  const { format, paths, schema: given } = load;
+  const { format, schema: given } = load;
+  const paths = load.spooled ? [await untilAborted(load.spooled(), action.signal)] : load.paths;
   const provider = typeof format === "string" ? await registry.provider(format) : format;
   const reader = readerOf(provider);
-  const { options, secrets } = optionsFor(provider, reader.options, load, action);
+  const { options, secrets } = optionsFor(provider, reader.options, { ...load, paths }, action);
   const context = inferContext({ provider, options, conf: confFor(provider, action) }, runtime);
   if (load.input && !reader.acceptsInput) {
     throw invalidArgument(`The format "${provider.shortName}" cannot read a DataFrame. Give it a path.`);

@@ -11,6 +11,7 @@ import type { CatalogProvider, CatalogRunner } from "./catalog.js";
 import { Extension, type SqlLanguage, type SqlRunner } from "./extension.js";
 import { Registry } from "./registry.js";
 import { Settings } from "./settings.js";
+import { Spools } from "./spools.js";
 import { Views } from "./views.js";
 
 export interface Services {
@@ -20,6 +21,7 @@ export interface Services {
   readonly budget: ByteBudget;
   readonly actions: Actions;
   readonly views: Views;
+  readonly spools: Spools;
   readonly engine: Extension<EngineSession>;
   readonly sql: Extension<SqlRunner>;
   readonly catalog: Extension<CatalogRunner>;
@@ -32,6 +34,7 @@ export const TOKENS: Readonly<Record<keyof Services, symbol>> = {
   budget: Symbol("budget"),
   actions: Symbol("actions"),
   views: Symbol("views"),
+  spools: Symbol("spools"),
   engine: Symbol("engine"),
   sql: Symbol("sql"),
   catalog: Symbol("catalog"),
@@ -60,6 +63,7 @@ export function composeServices({ connectors, engine, sql, catalog, workerEntry,
   provide("budget", () => new ByteBudget());
   provide("actions", () => new Actions(get("settings"), warn));
   provide("views", () => new Views(get("settings")));
+  provide("spools", () => new Spools());
   provide("engine", () => new Extension("engine", "@headwater/engine-duckdb", engine));
   provide("sql", () => new Extension("sql", "@headwater/sql", sql));
   provide("catalog", () => new Extension("catalog", "@headwater/catalog", catalog));

@@ -33,6 +33,8 @@ const COMMAND_FLAGS = {
   sql: ["file", "output", "conf", "limit", ...WRITE_FLAGS],
   formats: [] as string[],
 };
+/** In place of a path: standard input or output. */
+export const STANDARD_STREAM = "-";
 const MODES = ["errorIfExists", "error", "append", "overwrite", "ignore"];
 
 export type Command = keyof typeof COMMAND_FLAGS;
@@ -50,6 +52,7 @@ Commands
 
 An INPUT is a file, a directory or a glob. Formats follow from extensions.
 An OUTPUT with a format's extension is one file; any other is a directory.
+With --from or --to, - is standard input or output.
 Either may be a database, with --table: postgresql://user@host/name, mysql://…,
 a jdbc: URL or a SQLite file. HEADWATER_DB_PASSWORD can hold the password.
 

@@ -1,6 +1,6 @@
 import { extname } from "node:path";
 import type { ActionOptions, DataFrame, DataFrameWriter, Session, WriteSummary } from "@headwater/core";
-import { type Invocation, UsageError } from "./arguments.js";
+import { type Invocation, STANDARD_STREAM, UsageError } from "./arguments.js";
 import { databaseOptions, isDatabase, withoutPasswords } from "./databases.js";
 import { type FileKind, isPacked, kindOfName, statusOf, withDefaults } from "./file-kinds.js";
 import { inputKind, isForJdbc, namedKind, openInput } from "./input.js";
@@ -13,6 +13,8 @@ const COLUMNAR = new Map<string | undefined, string>([
 ]);
 
 function outputKind({ to }: Invocation, path: string): { target?: FileKind; singleFile: boolean } {
+  if (path === STANDARD_STREAM && to === undefined)
+    throw new UsageError("Name the format of standard output, as in --to csv.");
   const byExtension = kindOfName(path);
   const isDirectory = /[/\\]$/.test(path) || (statusOf(path)?.isDirectory() ?? false);
   if (to === undefined && !byExtension && !isDirectory && /^\.[a-z]/i.test(extname(path))) {
@@ -37,7 +39,7 @@ function fileOutput(invocation: Invocation, path: string): Output {
     return writer
       .format(target.format)
       .options(withDefaults("write", target, invocation.writeOptions))
-      .save(path, action);
+      .save(path === STANDARD_STREAM ? process.stdout : path, action);
   };
 }
 
@@ -60,21 +62,22 @@ function report(
   return `Wrote ${countText(rows, "row")} to ${place}${size}.${malformed}`;
 }
 
-/** Checks the flags for writing. The function that it gives writes rows, and returns the line that reports on it. */
+/** Checks the flags for writing. The function that it gives writes rows, and returns the line that reports on it, unless they went to standard output. */
 export function outputOf(invocation: Invocation, output: string) {
   const isTable = isDatabase(output) && isForJdbc(invocation.to);
   const save = (isTable ? tableOutput : fileOutput)(invocation, output);
-  return async (frame: DataFrame, session: Session, action: ActionOptions): Promise<string> => {
+  return async (frame: DataFrame, session: Session, action: ActionOptions): Promise<string | undefined> => {
     const writer = frame.write;
     writer.mode(invocation.mode ?? "errorIfExists").partitionBy(invocation.partitionBy);
     const summary = await save(writer, session, action);
+    if (output === STANDARD_STREAM) return undefined;
     const table = invocation.toTable ?? invocation.table ?? "the table";
     return report(summary, invocation, isTable ? `${table} in ${withoutPasswords(output)}` : output, isTable);
   };
 }
 
 /** Runs `convert`, and returns the line that reports on it. */
-export async function convert(invocation: Invocation, signal: AbortSignal, terminal: Terminal): Promise<string> {
+export async function convert(invocation: Invocation, signal: AbortSignal, terminal: Terminal) {
   const [paths, output] = [invocation.paths.slice(0, -1), invocation.paths[invocation.paths.length - 1]];
   const kind = inputKind(invocation, paths);
   const write = outputOf(invocation, output);

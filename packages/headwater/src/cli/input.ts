@@ -1,5 +1,5 @@
 import { type Column, col, type DataFrame, expr, HeadwaterError, type Session } from "@headwater/core";
-import { type Invocation, UsageError } from "./arguments.js";
+import { type Invocation, STANDARD_STREAM, UsageError } from "./arguments.js";
 import { databaseOptions, isDatabase } from "./databases.js";
 import { EXTENSIONS, type FileKind, kindsOfInput, statusOf, withDefaults } from "./file-kinds.js";
 import { builtInNamed } from "./session.js";
@@ -19,6 +19,8 @@ export const isForJdbc = (format: string | undefined) =>
   format === undefined || namedKind(format, undefined).format === "jdbc";
 
 export function inputKind({ from }: Invocation, paths: readonly string[]): FileKind {
+  if (paths.includes(STANDARD_STREAM) && (paths.length > 1 || from === undefined))
+    throw new UsageError("Standard input must be the only input, with its format named, as in --from csv.");
   if (paths.some(isDatabase) && isForJdbc(from)) {
     if (paths.length > 1) throw new UsageError("A database must be the only input.");
     return { format: "jdbc" };
@@ -74,7 +76,10 @@ export async function openInput({ session, kind, paths, invocation, signal, term
   const reader = session.read.format(kind.format);
   reader.options(isTable ? databaseOptions(paths[0], invocation.table, options) : withDefaults("read", kind, options));
   if (schema !== undefined) reader.schema(schema);
-  let frame = where.reduce((rows, condition) => rows.filter(condition), reader.load(isTable ? [] : paths));
+  let frame = where.reduce(
+    (rows, condition) => rows.filter(condition),
+    reader.load(isTable ? [] : paths[0] === STANDARD_STREAM ? process.stdin : paths),
+  );
   const names = (await terminal.during("Finding the schema", frame.schema({ signal }))).fieldNames();
   // The library takes this column for notice enough, but here nobody asked for it.
   if (schema === undefined && names.includes(CORRUPT_COLUMN)) {

@@ -61,7 +61,7 @@ export async function sql(
       if (!isQuery) throw new UsageError("--output needs a last statement that gives rows.");
       const line = await write(limited(frame), session, { signal, onProgress: terminal.progress });
       terminal.clear();
-      console.log(line);
+      if (line !== undefined) console.log(line);
     } else if (isQuery && to !== undefined && !write) await printJsonLines(limited(frame), { signal });
     else if (EXPLAINS.test(statement)) console.log((await frame.first({ signal }))?.plan);
     else if (isQuery) await frame.show(limit ?? SHOWN_ROWS, false, false, { signal });
