@@ -14,13 +14,13 @@ beforeAll(async () => {
 
 const headwater = (directory, ...args) => run(directory, "npx", "--no-install", "headwater", ...args);
 const copying =
-  (...place) =>
+  (path, ...place) =>
   async (directory, name) => {
     await headwater(
       directory,
       "convert",
       join(app, "a.csv"),
-      "out",
+      path,
       "--to",
       name,
       ...place.flatMap((option) => ["--write-option", option]),
@@ -28,7 +28,7 @@ const copying =
     return headwater(
       directory,
       "cat",
-      "out",
+      ...(path ? [path] : []),
       "--from",
       name,
       "--select",
@@ -58,9 +58,9 @@ async function fetching(directory, name) {
 
 test.each([
   ["http", fetching],
-  ["file", copying()],
-  ["full", copying()],
-  ["dialect", copying("url=myDialect:shop.db", "dbtable=books")],
+  ["file", copying("out")],
+  ["full", copying("out")],
+  ["dialect", copying("", "url=myDialect:shop.db", "dbtable=books")],
 ])("the template %s goes from the generator to a green kit, a package and the command line", async (template, use) => {
   await run(
     app,

@@ -39,7 +39,7 @@ function fileOutput(invocation: Invocation, path: string): Output {
     return writer
       .format(target.format)
       .options(withDefaults("write", target, invocation.writeOptions))
-      .save(path === STANDARD_STREAM ? process.stdout : path, action);
+      .save(path === STANDARD_STREAM ? process.stdout : path || undefined, action);
   };
 }
 
@@ -72,7 +72,12 @@ export function outputOf(invocation: Invocation, output: string) {
     const summary = await save(writer, session, action);
     if (output === STANDARD_STREAM) return undefined;
     const table = invocation.toTable ?? invocation.table ?? "the table";
-    return report(summary, invocation, isTable ? `${table} in ${withoutPasswords(output)}` : output, isTable);
+    return report(
+      summary,
+      invocation,
+      isTable ? `${table} in ${withoutPasswords(output)}` : output || String(invocation.to),
+      isTable,
+    );
   };
 }
 
