@@ -1,4 +1,5 @@
 // Reads some of the columns in a message's body.
+import type { Limit } from "@headwater/core";
 import type { InputFile } from "@headwater/files";
 import type { Data } from "apache-arrow/data";
 import type { MetadataVersion } from "apache-arrow/enum";
@@ -17,6 +18,7 @@ const SMALL_BODY_BYTES = 2 ** 16;
 /** What the messages of a file share. */
 export interface Source {
   readonly file: InputFile;
+  readonly limit: Limit;
   readonly version: MetadataVersion;
   readonly dictionaries: Map<number, Vector>;
 }
@@ -60,7 +62,7 @@ export async function readBody(
     const stored = body
       ? Buffer.from(new Uint8Array(body.subarray(offset, offset + length)).buffer)
       : await readBytes(source.file, bodyStart + offset, length);
-    const bytes = header.compression ? await unpack(header.compression.type, stored) : stored;
+    const bytes = header.compression ? await unpack(header.compression.type, stored, source.limit) : stored;
     buffers.set(region, new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length));
   }
   const loader = new Loader(header, source, (region) => buffers.get(region));

@@ -1,4 +1,5 @@
 // A packed buffer is its full length in 8 bytes, then an LZ4 or Zstandard frame. The length -1 marks plain bytes.
+import type { Limit } from "@headwater/core";
 import { codecOfFile } from "@headwater/files";
 import { loadBlockCodec } from "@headwater/kernels/codecs";
 
@@ -28,7 +29,7 @@ export async function pack(codec: Codec, bytes: Uint8Array): Promise<Uint8Array>
   return Buffer.concat([length, ...(await frameOf(codec, bytes))]);
 }
 
-export async function unpack(codecNumber: number, packed: Buffer): Promise<Uint8Array> {
+export async function unpack(codecNumber: number, packed: Buffer, limit: Limit): Promise<Uint8Array> {
   if (packed.length === 0) return packed;
   const [length, frame] = [packed.readBigInt64LE(), packed.subarray(8)];
   if (length === PLAIN) return new Uint8Array(frame);
@@ -37,6 +38,8 @@ export async function unpack(codecNumber: number, packed: Buffer): Promise<Uint8
   async function* input() {
     yield frame;
   }
+  if (length < 0n) throw new Error("a buffer has a negative length");
+  limit.check("Unpacked, a buffer", Number(length));
   const bytes = Buffer.allocUnsafeSlow(Number(length));
   let filled = 0;
   for await (const chunk of codec.decompress(input())) {

@@ -1,4 +1,4 @@
-import { type ColumnBatch, type Context, columnBatches, fieldsFromArrow } from "@headwater/core";
+import { type ColumnBatch, type Context, columnBatches, fieldsFromArrow, type Limit, limitOf } from "@headwater/core";
 import type { DecodeRequest, FileSplit } from "@headwater/files";
 import { makeData } from "apache-arrow/data";
 import type { RecordBatch as BatchHeader, DictionaryBatch } from "apache-arrow/ipc/metadata/message";
@@ -17,8 +17,13 @@ function dictionariesIn(type: DataType): number[] {
 }
 
 /** The batches of a split, with the columns at the positions `wanted`. */
-async function* arrowBatches(split: FileSplit, { schema, messages }: Contents, wanted: readonly number[]) {
-  const source: Source = { file: split.file, version: schema.metadataVersion, dictionaries: new Map() };
+async function* arrowBatches(
+  split: FileSplit,
+  { schema, messages }: Contents,
+  wanted: readonly number[],
+  limit: Limit,
+) {
+  const source: Source = { file: split.file, limit, version: schema.metadataVersion, dictionaries: new Map() };
   const types = schema.fields.map(({ type }) => type);
   const chosen = new Schema(wanted.map((position) => schema.fields[position]));
   const needed = new Set(wanted.flatMap((position) => dictionariesIn(types[position])));
@@ -56,9 +61,11 @@ export async function* decode(
     const positions = schema.fields.map(({ name }) => positionOf(fields, name, { path, column: name }, context));
     const wanted = positions.filter((position) => position >= 0);
     const stored = fieldsFromArrow(wanted.map((position) => fields[position]));
-    for await (const { length, columns } of columnBatches(arrowBatches(split, contents, wanted), context)) {
+    const storedAt = new Map(wanted.map((position, at) => [position, at]));
+    const batches = arrowBatches(split, contents, wanted, limitOf("blockBytes", context, path));
+    for await (const { length, columns } of columnBatches(batches, context)) {
       const conformed = schema.fields.map(({ name, type }, index) => {
-        const at = wanted.indexOf(positions[index]);
+        const at = storedAt.get(positions[index]) ?? -1;
         return at < 0
           ? nulls(type, length)
           : conform(columns[at], stored[at].type, type, { path, column: name }, context);

@@ -99,6 +99,6 @@ export function modeHasNoEffect(mode: string): Warning {
 export function rowTooLarge(limit: number) {
   return failure(
     "BATCH_TOO_LARGE",
-    `A row takes more than the ${limit} bytes that a block may hold. Split its values.`,
+    `A row takes more than the ${limit} bytes that a block may hold. Split its values, or raise the setting headwater.limits.blockBytes.`,
   );
 }

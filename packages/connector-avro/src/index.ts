@@ -13,7 +13,7 @@ export const avro = defineFileFormat({
   reader: {
     options: readOptions,
     splittable: () => true,
-    inferSchema: async (request) => (await import("./infer.js")).inferSchema(request),
+    inferSchema: async (request, context) => (await import("./infer.js")).inferSchema(request, context),
     async check({ options }, context) {
       if (options.mode !== "FAILFAST") context.warn(modeHasNoEffect(options.mode));
       await (await import("./given-schema.js")).givenSchema(options);

@@ -1,5 +1,5 @@
 // The SQL types of Avro's, as Spark maps them.
-import { type DataType, type ErrorPlace, type StructField, StructType } from "@headwater/core";
+import { type Context, type DataType, type ErrorPlace, type StructField, StructType } from "@headwater/core";
 import type { FileInferRequest } from "@headwater/files";
 import { incompatible, noAvroFiles, within } from "./errors.js";
 import { type AvroSchema, describe, membersOf, nameOf, widerMember } from "./format/schema.js";
@@ -93,10 +93,13 @@ function sqlTypeOf(root: AvroSchema, options: ReadOptions, path: string | undefi
 }
 
 /** The columns of `avroSchema`, or else those of the first file. */
-export async function inferSchema({ options, files }: FileInferRequest<ReadOptions>): Promise<StructType> {
+export async function inferSchema(
+  { options, files }: FileInferRequest<ReadOptions>,
+  context: Context,
+): Promise<StructType> {
   const given = await givenSchema(options);
   const first = given ? undefined : files.find((file) => isWanted(file, options));
-  const schema = first ? (await readHeader(first)).schema : given?.schema;
+  const schema = first ? (await readHeader(first, context)).schema : given?.schema;
   if (!schema) throw noAvroFiles(files[0].path);
   const type = sqlTypeOf(schema, options, first?.path);
   if (type?.kind === "struct") return new StructType(type.fields);

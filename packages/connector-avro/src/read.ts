@@ -19,7 +19,7 @@ export async function* decode(
   const { file } = split;
   const { options, conf } = task;
   if (file.size === 0 || !isWanted(file, options)) return;
-  const header = await readHeader(file);
+  const header = await readHeader(file, task);
   const expected = (await givenSchema(options))?.schema ?? header.schema;
   const rebase = readRebase(header.metadata, options.datetimeRebaseMode, conf);
   const rows = new ColumnBuilder({ kind: "struct", fields: schema.fields });
@@ -43,7 +43,7 @@ export async function* decode(
   };
 
   let rowsRead = 0;
-  for await (const { rowCount, cursor } of readBlocks(split, header)) {
+  for await (const { rowCount, cursor } of readBlocks(split, header, task)) {
     task.signal.throwIfAborted();
     for (let left = rowCount; left > 0; left -= ROWS_BETWEEN_CHECKS) {
       for (let count = Math.min(left, ROWS_BETWEEN_CHECKS); count > 0; count--) readRow(cursor);

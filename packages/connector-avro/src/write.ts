@@ -1,8 +1,8 @@
 import { randomBytes } from "node:crypto";
-import type { ColumnBatch, Context, StructType, TaskContext } from "@headwater/core";
+import { type ColumnBatch, type Context, limitOf, type StructType, type TaskContext } from "@headwater/core";
 import { invalidSchema, rowTooLarge } from "./errors.js";
 import { writeRebase } from "./format/calendar.js";
-import { chooseCodec, MAX_BLOCK_BYTES } from "./format/codecs.js";
+import { chooseCodec } from "./format/codecs.js";
 import { CODEC_KEY, MAGIC, MARKER_BYTES, SCHEMA_KEY } from "./format/container.js";
 import { parseSchema } from "./format/schema.js";
 import { givenSchema } from "./given-schema.js";
@@ -49,8 +49,9 @@ export async function* encode(
   const marker = randomBytes(MARKER_BYTES);
   const file = startFile(metadata, marker);
   let rowCount = 0;
+  const { most } = limitOf("blockBytes", task);
   const endBlock = async () => {
-    if (rows.length > MAX_BLOCK_BYTES) throw rowTooLarge(MAX_BLOCK_BYTES);
+    if (rows.length > most) throw rowTooLarge(most);
     file.int(rowCount);
     file.sized(await codec.compress(rows.written(), task.conf));
     file.raw(marker);

@@ -1,16 +1,16 @@
 import { gunzipSync, inflateSync } from "node:zlib";
+import type { Limit } from "@headwater/core";
 import { hadoopCodec } from "@headwater/files";
 import { unreadable } from "./errors.js";
 
-/** The most for one record, one block or one column of a row group, packed or not. */
-export const MAX_PART_BYTES = 2 ** 28;
+const PART = "Unpacked, a block";
 
 /** Packs and unpacks the parts of a file, each of which is a whole stream of one of Hadoop's codecs. */
 export interface Codec {
   readonly className: string;
   pack(bytes: Buffer): Promise<Buffer>;
   /** Throws if the result would be longer than `limit`. */
-  unpack(bytes: Buffer, limit: number): Promise<Buffer>;
+  unpack(bytes: Buffer, limit: Limit): Promise<Buffer>;
 }
 
 /** A stream for each record would cost more than its unpacking. */
@@ -20,12 +20,12 @@ async function* once(bytes: Uint8Array) {
   yield bytes;
 }
 
-async function gather(chunks: AsyncIterable<Uint8Array>, limit: number): Promise<Buffer> {
+async function gather(chunks: AsyncIterable<Uint8Array>, limit?: Limit): Promise<Buffer> {
   const copies: Buffer[] = [];
   let length = 0;
   for await (const chunk of chunks) {
     length += chunk.length;
-    if (length > limit) throw new RangeError(`a part unpacks to more than ${limit} bytes`);
+    limit?.check(PART, length);
     copies.push(Buffer.from(chunk));
   }
   return copies.length === 1 ? copies[0] : Buffer.concat(copies);
@@ -37,9 +37,17 @@ export function findCodec(name: string | undefined): Codec | undefined {
   return (
     codec && {
       className: codec.className,
-      pack: (bytes) => gather(codec.compress(once(bytes)), Infinity),
-      unpack: async (bytes, limit) =>
-        AT_ONCE[codec.name]?.(bytes, { maxOutputLength: limit }) ?? gather(codec.decompress(once(bytes)), limit),
+      pack: (bytes) => gather(codec.compress(once(bytes))),
+      async unpack(bytes, limit) {
+        try {
+          return (
+            AT_ONCE[codec.name]?.(bytes, { maxOutputLength: limit.most }) ??
+            gather(codec.decompress(once(bytes)), limit)
+          );
+        } catch (error) {
+          throw (error as NodeJS.ErrnoException).code === "ERR_BUFFER_TOO_LARGE" ? limit.exceeded(PART) : error;
+        }
+      },
     }
   );
 }

@@ -1,9 +1,8 @@
 // What SequenceFile and RCFile share: a header that ends with metadata and 16 random bytes, then records. Between two
 // records there may be a sync marker, which is the integer -1 and those bytes again.
 import { randomBytes } from "node:crypto";
-import { type ColumnBatch, HeadwaterError } from "@headwater/core";
+import { type ColumnBatch, type Context, HeadwaterError, type Limit, limitOf } from "@headwater/core";
 import type { FileSplit, InputFile } from "@headwater/files";
-import { MAX_PART_BYTES } from "./codec.js";
 import { damaged } from "./errors.js";
 import { Input, type Output } from "./writable.js";
 
@@ -53,13 +52,16 @@ async function findMarker(file: InputFile, marker: Buffer, start: number, end: n
 /** The records of a split: those after a marker that begins in it, and for the first split those before any. */
 export class Records {
   position: number;
+  /** On one record, one block or one column of a row group, packed or not. */
+  readonly limit: Limit;
   readonly #split: FileSplit;
   readonly #marker: Buffer;
   readonly #readAhead: number;
   #window: Buffer = Buffer.alloc(0);
   #windowStart = 0;
 
-  private constructor(split: FileSplit, marker: Buffer, position: number, readAhead: number) {
+  private constructor(split: FileSplit, marker: Buffer, position: number, readAhead: number, limit: Limit) {
+    this.limit = limit;
     this.#split = split;
     this.#marker = marker;
     this.position = position;
@@ -67,10 +69,18 @@ export class Records {
   }
 
   /** `parseFront` reads the header up to its metadata. */
-  static async open<Header>(split: FileSplit, parseFront: (input: Input) => Header, readAhead: number) {
+  static async open<Header>(
+    split: FileSplit,
+    parseFront: (input: Input) => Header,
+    readAhead: number,
+    context: Context,
+  ) {
     const { header, marker, end } = await readHeader(split.file, parseFront);
     const first = split.start === 0 ? end : await findMarker(split.file, marker, Math.max(split.start, end), split.end);
-    return { header, records: new Records(split, marker, first, readAhead) };
+    return {
+      header,
+      records: new Records(split, marker, first, readAhead, limitOf("blockBytes", context, split.file.path)),
+    };
   }
 
   /** Passes any markers, and tells whether the split has another record. */
@@ -88,8 +98,7 @@ export class Records {
   /** The bytes stay valid. */
   async take(length: number): Promise<Buffer> {
     this.#check(length);
-    if (length > MAX_PART_BYTES)
-      throw new RangeError(`a part claims ${length} bytes, and the limit is ${MAX_PART_BYTES}`);
+    this.limit.check("A block", length);
     const bytes = await this.#peek(length);
     this.position += length;
     return bytes;

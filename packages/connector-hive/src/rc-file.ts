@@ -13,7 +13,7 @@ import {
 } from "@headwater/core";
 import type { DecodeRequest, FileSplit } from "@headwater/files";
 import { columnCoding } from "./binary-values.js";
-import { type Codec, codecInHeader, findCodec, MAX_PART_BYTES } from "./codec.js";
+import { type Codec, codecInHeader, findCodec } from "./codec.js";
 import { finishHeader, Records, reportingDamage } from "./container.js";
 import { delimitersOf } from "./delimiters.js";
 import { emptyBinary, notBinaryColumn, notUtf8, wrongFormat } from "./errors.js";
@@ -60,7 +60,7 @@ function checkLengths(lengths: Buffer, rows: number, size: number): void {
 async function unpacked(records: Records, storedSize: number, size: number, codec?: Codec): Promise<Buffer> {
   const stored = await records.take(storedSize);
   if (size === 0) return Buffer.alloc(0);
-  const bytes = codec ? await codec.unpack(stored, Math.min(size, MAX_PART_BYTES)) : stored;
+  const bytes = codec ? await codec.unpack(stored, records.limit) : stored;
   if (bytes.length !== size) throw new RangeError(`a part claims ${size} bytes, and has ${bytes.length}`);
   return bytes;
 }
@@ -119,7 +119,7 @@ function cellParser(field: StructField, path: string, task: Task): (cell: Buffer
 
 async function* batchesOf(split: FileSplit, request: DecodeRequest, task: Task) {
   const { path } = split.file;
-  const { header, records } = await Records.open(split, (input) => parseHeader(input, path), READ_AHEAD);
+  const { header, records } = await Records.open(split, (input) => parseHeader(input, path), READ_AHEAD, task);
   const width = Number(header.metadata.get(COLUMN_COUNT));
   if (!(Number.isInteger(width) && width > 0)) throw new RangeError("its header lacks the number of columns");
   const { fields } = request.schema;

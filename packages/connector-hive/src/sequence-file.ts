@@ -4,7 +4,7 @@
 // Hive ignores the keys. A value is a row of delimited text.
 import type { ColumnBatch, StructType, TaskContext } from "@headwater/core";
 import type { DecodeRequest, FileSplit } from "@headwater/files";
-import { type Codec, codecInHeader, findCodec, MAX_PART_BYTES } from "./codec.js";
+import { type Codec, codecInHeader, findCodec } from "./codec.js";
 import { finishHeader, Records, reportingDamage } from "./container.js";
 import { type ByteString, delimitersOf } from "./delimiters.js";
 import { unreadable, wrongFormat } from "./errors.js";
@@ -53,11 +53,11 @@ async function readRecord(records: Records, readValue: ValueReader, codec?: Code
   const keyLength = lengths.readInt32BE(4);
   records.skip(keyLength);
   const stored = await records.take(lengths.readInt32BE(0) - keyLength);
-  return [wholeValue(codec ? await codec.unpack(stored, MAX_PART_BYTES) : stored, readValue)];
+  return [wholeValue(codec ? await codec.unpack(stored, records.limit) : stored, readValue)];
 }
 
 async function readBlock(records: Records, readValue: ValueReader, codec: Codec): Promise<ByteString[]> {
-  const part = async () => new Input(await codec.unpack(await records.take(await records.varInt()), MAX_PART_BYTES));
+  const part = async () => new Input(await codec.unpack(await records.take(await records.varInt()), records.limit));
   const count = await records.varInt();
   records.skip(await records.varInt());
   records.skip(await records.varInt());
@@ -71,7 +71,7 @@ async function readBlock(records: Records, readValue: ValueReader, codec: Codec)
 
 async function* batchesOf(split: FileSplit, request: DecodeRequest, task: TaskContext<Options>) {
   const { path } = split.file;
-  const { header, records } = await Records.open(split, (input) => parseHeader(input, path), BATCH_BYTES);
+  const { header, records } = await Records.open(split, (input) => parseHeader(input, path), BATCH_BYTES, task);
   const { readValue, hasBlocks, codec } = header;
   const parse = rowParser(request, delimitersOf(task.options), path, task);
   let rows: ByteString[] = [];

@@ -1,4 +1,4 @@
-import type { ColumnBatch, Context, TaskContext } from "@headwater/core";
+import { type ColumnBatch, type Context, limitOf, type TaskContext } from "@headwater/core";
 import {
   type DecodeRequest,
   type FileInferRequest,
@@ -48,6 +48,7 @@ export async function* decode(
   const { fields } = request.schema;
   const tail = await readTail(file);
   const { footer, compression } = tail;
+  limitOf("blockBytes", task, file.path).check("Unpacked, a block", compression?.blockSize ?? 0);
   const bindings = bindColumns(tail, request, task.options, task.conf);
   const pruner = request.filters.length > 0 ? new Pruner(request.filters, fields, bindings) : undefined;
   // The writer's zone is in each stripe's footer, which is read only for a stripe that may match.

@@ -1,4 +1,4 @@
-import { batchBytes, byteWidth, type ColumnBatch, type Context, type TaskContext } from "@headwater/core";
+import { batchBytes, byteWidth, type ColumnBatch, type Context, limitOf, type TaskContext } from "@headwater/core";
 import type { DecodeRequest, FileSplit, InputFile } from "@headwater/files";
 import { Region } from "@headwater/kernels";
 import type { ReadOptions } from "./options.js";
@@ -40,12 +40,15 @@ async function openColumns(
   const warn: TaskContext["warn"] = (warning) => task.warn(warning);
   const chunks = bindings.map(({ leaf }) => group.chunks[leaf.index]);
   const source = await withReadAhead(file, chunks);
+  const limit = limitOf("blockBytes", task, file.path);
   const streams: PageStream[] = [];
   const readers: ColumnReader[] = [];
   for (const [index, binding] of bindings.entries()) {
     const chunk = chunks[index];
     const codec = await codecOf(chunk, binding.place);
-    streams.push(new PageStream(source, selection.chunks?.[index] ?? { extents: [chunk] }, windowBytes, binding.place));
+    streams.push(
+      new PageStream(source, selection.chunks?.[index] ?? { extents: [chunk] }, windowBytes, binding.place, limit),
+    );
     readers.push(new ColumnReader({ kernel, scratch, binding, warn }, chunk, codec, streams[index]));
   }
   await Promise.all(streams.map((pages) => pages.fetch(1)));
@@ -103,7 +106,11 @@ export async function* decode(
     for (const group of groups) {
       kernel.rewind(mark);
       const decoder = { kernel, scratch: new Region(kernel) };
-      if (filters.length > 0 && !(await mayHoldValues(file, query, group, decoder))) continue;
+      if (
+        filters.length > 0 &&
+        !(await mayHoldValues(file, query, group, decoder, limitOf("blockBytes", task, file.path)))
+      )
+        continue;
       const selection = await selectRows(file, query, group);
       if (selection.rows.length === 0) continue;
       const readers = await openColumns(file, query, group, selection, decoder, task);

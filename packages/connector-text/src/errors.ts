@@ -1,17 +1,13 @@
 import { HeadwaterError, type StructType, type Warning } from "@headwater/core";
 
-const OTHER_CHARSETS = 'For another character set, use the csv format with encoding, an unused sep and quote="".';
+const OTHER_CHARSETS =
+  'For another character set, read with fileEncoding, or write the csv format with encoding, an unused sep and quote="".';
 
 export function notOneColumn(schema: StructType): HeadwaterError {
   return new HeadwaterError(
     "UNSUPPORTED_DATA_TYPE_FOR_DATASOURCE",
     `A text file holds one STRING column beside the partition columns, not ${schema.toDDL()}. Select one, or use csv.`,
   );
-}
-
-export function fileTooLarge(path: string, limit: number): HeadwaterError {
-  const message = `it holds more than ${limit / 2 ** 20} MiB, the most for one row. Read it without wholetext.`;
-  return new HeadwaterError("FAILED_READ_FILE", message, { place: { path } });
 }
 
 export function separatorNotText(encoding: string): HeadwaterError {
@@ -29,6 +25,6 @@ export function onlySeparatorEncoded(encoding: string): Warning {
 export function notUtf8(path: string): Warning {
   return {
     code: "INVALID_ENCODING",
-    message: `${path}: bytes that are not UTF-8 were read as U+FFFD. ${OTHER_CHARSETS}`,
+    message: `${path}: bytes that are not UTF-8 were read as U+FFFD. Set fileEncoding to the file's character set, or set detect=true.`,
   };
 }

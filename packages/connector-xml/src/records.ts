@@ -1,13 +1,13 @@
-import type { TaskContext } from "@headwater/core";
+import { limitOf, type TaskContext } from "@headwater/core";
 import type { InputFile } from "@headwater/files";
 import { nameOf } from "./elements.js";
 import { documentText } from "./encoding.js";
-import { documentAbandoned, documentCutShort, elementsSkipped, noRows, rowTooLong } from "./errors.js";
+import { documentAbandoned, documentCutShort, elementsSkipped, noRows } from "./errors.js";
 import type { ReadOptions } from "./options.js";
 import { findRowTag } from "./row-tag.js";
 import { RowScanner, type XmlRecord } from "./scanner.js";
 
-const MAX_ROW_CHARACTERS = 2 ** 27;
+const TOO_LONG_ADVICE = "Set rowTag to a smaller element, and look for a quote or a comment that is never closed.";
 const NAMES_TO_SUGGEST = 8;
 
 /** A file's records, some at a time, with a warning for whatever is lost around them. */
@@ -16,6 +16,7 @@ export async function* readRecords(file: InputFile, task: TaskContext<ReadOption
   const { path } = file;
   const rowTag = options.rowTag ?? (await findRowTag(file, task));
   const others = new Set<string>();
+  const limit = limitOf("recordBytes", task, path);
   let hasRows = false;
   const scanner = new RowScanner((tag, depth) => {
     const name = nameOf(tag, options);
@@ -29,7 +30,9 @@ export async function* readRecords(file: InputFile, task: TaskContext<ReadOption
       task.warn(documentAbandoned(path, scanner.stop.line, scanner.stop.cause));
       return;
     }
-    if (scanner.heldCharacters > MAX_ROW_CHARACTERS) throw rowTooLong({ path, line: scanner.line }, MAX_ROW_CHARACTERS);
+    // A character that is held takes up to two bytes.
+    if (2 * scanner.heldCharacters > limit.most)
+      throw limit.exceeded("In memory, a row or a tag", { line: scanner.line, advice: TOO_LONG_ADVICE });
   }
   yield scanner.finish();
   if (scanner.isInRoot) task.warn(documentCutShort(path));

@@ -25,6 +25,7 @@ export type * from "./plan/plan.js";
 export { readerOf } from "./plan/relation.js";
 export { resolvePlan } from "./plan/resolve.js";
 export { tableNotFound } from "./plan/sources.js";
+export { printable } from "./printable.js";
 export type { Pipeline } from "./run/pipeline.js";
 export type { Runtime } from "./run/placement.js";
 export { WorkerPool } from "./run/pool.js";

@@ -28,11 +28,13 @@ export class Parser {
   /** How often each of those has been named. */
   readonly uses = new Map<Plan, number>();
 
-  constructor(text: string, parameters: SqlParameters, lookUp: TableLookup) {
+  /** The text of a view needs no `maxDepth`, since it was checked when the view was made. */
+  constructor(text: string, parameters: SqlParameters, lookUp: TableLookup, maxDepth = Infinity) {
     this.tokens = new Tokens(text);
     this.#parameters = parameters;
     this.#lookUp = lookUp;
     this.expressions = new ExpressionParser(this.tokens, {
+      maxDepth,
       subquery: () => this.subquery(),
       parameter: () => this.#parameter(),
       identifierClause: () => this.#identifierClause(),

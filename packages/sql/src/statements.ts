@@ -1,5 +1,5 @@
 // Tells the kinds of statement apart, and runs one.
-import { HeadwaterError, type SqlParameters } from "@headwater/core";
+import { HeadwaterError, limitOf, type SqlParameters } from "@headwater/core";
 import { explainStages, type Plan, planStages, type Runtime, resolvePlan, type Tokens } from "@headwater/core/internal";
 import { Parser } from "./parser.js";
 import { seesQuery } from "./query.js";
@@ -54,8 +54,8 @@ function isAboutTables(tokens: Tokens): boolean {
   return false;
 }
 
-function readStatement(text: string, parameters: SqlParameters, { views, catalog }: Runtime): Command {
-  const parser = new Parser(text, parameters, (name) => views.planOf(name));
+function readStatement(text: string, parameters: SqlParameters, { views, catalog, action }: Runtime): Command {
+  const parser = new Parser(text, parameters, (name) => views.planOf(name), limitOf("sqlDepth", action).most);
   const { tokens } = parser;
   // Without a catalog, temporary views can still be dropped.
   if (isAboutTables(tokens) && (catalog.isGiven || !tokens.sees("DROP", "VIEW")))
@@ -73,5 +73,6 @@ export async function runStatement(text: string, parameters: SqlParameters, runt
   if (typeof parameters !== "object" || parameters === null) {
     throw new HeadwaterError("INVALID_SQL_ARG", "Parameters are an array for ?, or an object for :name.");
   }
+  limitOf("sqlLength", runtime.action).check("The statement", text.length);
   return (readSetting(text) ?? readStatement(text, parameters, runtime))(runtime);
 }

@@ -1,5 +1,5 @@
 // Tells the statements about tables apart.
-import type { SqlParameters } from "@headwater/core";
+import { limitOf, type SqlParameters } from "@headwater/core";
 import type { Runtime } from "@headwater/core/internal";
 import { Parser } from "@headwater/sql/internal";
 import { describeRelation } from "../methods.js";
@@ -68,8 +68,8 @@ function readerFor(parser: Parser): (parser: Parser) => Command {
   throw tokens.unexpected(known.map((words) => words.slice(first.length + 1).split("|")[0]).join(" or "));
 }
 
-export function readStatement(text: string, parameters: SqlParameters, { views }: Runtime): Command {
-  const parser = new Parser(text, parameters, (name) => views.planOf(name));
+export function readStatement(text: string, parameters: SqlParameters, { views, action }: Runtime): Command {
+  const parser = new Parser(text, parameters, (name) => views.planOf(name), limitOf("sqlDepth", action).most);
   const command = readerFor(parser)(parser);
   parser.end();
   return command;

@@ -1,30 +1,27 @@
 // How the rows of a block are compressed.
-import type { Context } from "@headwater/core";
+import type { Context, Limit } from "@headwater/core";
 import { hadoopCodec } from "@headwater/files";
 import { snappyLength } from "@headwater/kernels";
 import { unknownCodec } from "../errors.js";
-
-/** Writers end a block at about 64 KB, so only a huge row comes near this. */
-export const MAX_BLOCK_BYTES = 2 ** 28;
 
 export interface Codec {
   /** As a file's header has it. */
   readonly name: string;
   compress(bytes: Uint8Array, conf: Context["conf"]): Promise<Uint8Array>;
   /** Throws a plain error if the block is damaged. */
-  decompress(block: Uint8Array): Promise<Uint8Array>;
+  decompress(block: Uint8Array, limit: Limit): Promise<Uint8Array>;
 }
 
 const zlib = () => process.getBuiltinModule("node:zlib");
 const blockCodec = async (name: "snappy" | "zstd") => (await import("@headwater/kernels/codecs")).loadBlockCodec(name);
-const tooLarge = () => new Error(`it holds more than the limit of ${MAX_BLOCK_BYTES} bytes`);
+const BLOCK = "Unpacked, a block";
 
-async function gather(chunks: AsyncIterable<Uint8Array>): Promise<Uint8Array> {
+async function gather(chunks: AsyncIterable<Uint8Array>, limit?: Limit): Promise<Uint8Array> {
   const parts: Uint8Array[] = [];
   let length = 0;
   for await (const chunk of chunks) {
     length += chunk.length;
-    if (length > MAX_BLOCK_BYTES) throw tooLarge();
+    limit?.check(BLOCK, length);
     parts.push(new Uint8Array(chunk));
   }
   return parts.length === 1 ? parts[0] : Buffer.concat(parts);
@@ -34,10 +31,10 @@ function viaStream(name: string, direction: "compress" | "decompress") {
   async function* once(bytes: Uint8Array) {
     yield bytes;
   }
-  return (bytes: Uint8Array) => {
+  return (bytes: Uint8Array, limit?: Limit) => {
     const codec = hadoopCodec(name);
     if (!codec) throw unknownCodec(name, []);
-    return gather(codec[direction](once(bytes)));
+    return gather(codec[direction](once(bytes)), limit);
   };
 }
 
@@ -50,11 +47,11 @@ const snappy: Codec = {
     checksum.writeUInt32BE(zlib().crc32(bytes));
     return Buffer.concat([(await blockCodec("snappy")).compress(bytes), checksum]);
   },
-  async decompress(block) {
+  async decompress(block, limit) {
     const packed = block.subarray(0, -CHECKSUM_BYTES);
     const length = snappyLength(packed);
     if (length === undefined) throw new Error("it claims an impossible length");
-    if (length > MAX_BLOCK_BYTES) throw tooLarge();
+    limit.check(BLOCK, length);
     const bytes = Buffer.allocUnsafeSlow(length);
     if ((await blockCodec("snappy")).decompress(packed, bytes) !== length) throw new Error("its data is not valid");
     if (zlib().crc32(bytes) !== Buffer.from(block.subarray(packed.length)).readUInt32BE())
@@ -70,15 +67,25 @@ export const CODECS: readonly Codec[] = [
     name: "deflate",
     compress: async (bytes, conf) =>
       zlib().deflateRawSync(bytes, { level: Number(conf["spark.sql.avro.deflate.level"] ?? -1) }),
-    decompress: async (block) => zlib().inflateRawSync(block, { maxOutputLength: MAX_BLOCK_BYTES }),
+    async decompress(block, limit) {
+      try {
+        return zlib().inflateRawSync(block, { maxOutputLength: limit.most });
+      } catch (error) {
+        throw (error as NodeJS.ErrnoException).code === "ERR_BUFFER_TOO_LARGE" ? limit.exceeded(BLOCK) : error;
+      }
+    },
   },
-  { name: "bzip2", compress: viaStream("bzip2", "compress"), decompress: viaStream("bzip2", "decompress") },
+  {
+    name: "bzip2",
+    compress: (bytes) => viaStream("bzip2", "compress")(bytes),
+    decompress: viaStream("bzip2", "decompress"),
+  },
   {
     name: "xz",
     compress: async (bytes) => (await import("../write/xz.js")).compressXz(bytes),
-    async decompress(block) {
+    async decompress(block, limit) {
       const { XzReadableStream } = (await import("xz-decompress")).default;
-      return gather(new XzReadableStream(new Blob([new Uint8Array(block)]).stream()));
+      return gather(new XzReadableStream(new Blob([new Uint8Array(block)]).stream()), limit);
     },
   },
   {

@@ -1,7 +1,8 @@
 // The header of a container file, and the blocks of a split.
+import { type Context, HeadwaterError, type Limit, limitOf } from "@headwater/core";
 import type { FileSplit, InputFile } from "@headwater/files";
 import { damaged, notAvro, unsupportedCodec } from "../errors.js";
-import { CODECS, type Codec, MAX_BLOCK_BYTES } from "../format/codecs.js";
+import { CODECS, type Codec } from "../format/codecs.js";
 import { CODEC_KEY, MAGIC, MARKER_BYTES, SCHEMA_KEY } from "../format/container.js";
 import { type AvroSchema, parseSchema } from "../format/schema.js";
 import type { ReadOptions } from "../options.js";
@@ -26,13 +27,15 @@ class FileWindow {
   at: number;
   readonly #file: InputFile;
   readonly #readAhead: number;
+  readonly #limit: Limit;
   #held: Buffer = Buffer.alloc(0);
   #heldAt = 0;
 
-  constructor(file: InputFile, at: number, readAhead: number) {
+  constructor(file: InputFile, at: number, readAhead: number, limit: Limit) {
     this.at = at;
     this.#file = file;
     this.#readAhead = readAhead;
+    this.#limit = limit;
   }
 
   /** The next bytes, without passing them. Fewer than `length` only at the end of the file. */
@@ -50,7 +53,7 @@ class FileWindow {
     const { path, size } = this.#file;
     if (length < 0 || length > size - this.at)
       throw damaged(path, `it is cut short, or the ${length} bytes that it claims at byte ${this.at} are wrong`);
-    if (length > MAX_BLOCK_BYTES) throw damaged(path, `it claims ${length} bytes in one piece at byte ${this.at}`);
+    this.#limit.check("A block", length);
     const bytes = await this.peek(length);
     this.at += length;
     return bytes;
@@ -71,9 +74,9 @@ class FileWindow {
 export const isWanted = ({ path }: InputFile, { ignoreExtension }: ReadOptions) =>
   ignoreExtension || path.endsWith(".avro");
 
-export async function readHeader(file: InputFile): Promise<Header> {
+export async function readHeader(file: InputFile, context: Context): Promise<Header> {
   const { path } = file;
-  const window = new FileWindow(file, 0, HEADER_READ_BYTES);
+  const window = new FileWindow(file, 0, HEADER_READ_BYTES, limitOf("blockBytes", context, path));
   if (file.size < MAGIC.length || !MAGIC.equals(await window.take(MAGIC.length))) throw notAvro(path);
   const metadata = new Map<string, string>();
   for (let count = await window.number(), entries = 0; count !== 0; count = await window.number()) {
@@ -102,15 +105,21 @@ async function moveToMarker(window: FileWindow, marker: Buffer, end: number): Pr
 }
 
 /** A block belongs to the split in which the marker before it starts. */
-export async function* readBlocks({ file, start, end }: FileSplit, { codec, marker, markerAt }: Header) {
-  const window = new FileWindow(file, Math.max(start, markerAt), Math.min(BLOCK_READ_BYTES, end - start));
+export async function* readBlocks(
+  { file, start, end }: FileSplit,
+  { codec, marker, markerAt }: Header,
+  context: Context,
+) {
+  const limit = limitOf("blockBytes", context, file.path);
+  const window = new FileWindow(file, Math.max(start, markerAt), Math.min(BLOCK_READ_BYTES, end - start), limit);
   await moveToMarker(window, marker, end);
   for (window.at += MARKER_BYTES; window.at - MARKER_BYTES < end && window.at < file.size; ) {
     const where = `the block at byte ${window.at}`;
     const rowCount = await window.number();
     const block = await window.sized();
     if (!marker.equals(await window.take(MARKER_BYTES))) throw damaged(file.path, `no sync marker follows ${where}`);
-    const bytes = await codec.decompress(block).catch((error: Error) => {
+    const bytes = await codec.decompress(block, limit).catch((error: Error) => {
+      if (error instanceof HeadwaterError) throw error;
       throw damaged(file.path, `${where} cannot be unpacked as ${codec.name} (${error.message})`);
     });
     const cursor = new Cursor(bytes, file.path);

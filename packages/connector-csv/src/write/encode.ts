@@ -1,6 +1,7 @@
 import type { ColumnBatch, StructType, TaskContext } from "@headwater/core";
 import { encodeCharset } from "@headwater/files";
 import type { WriteOptions } from "../options.js";
+import { asText, withoutFormulas } from "./formulas.js";
 import { kernelEncoder, suitsKernel } from "./kernel-encoder.js";
 import { type Losses, plainEncoder } from "./plain-encoder.js";
 import { encodeLine, losesSpace, quotingOf } from "./quoting.js";
@@ -15,16 +16,18 @@ async function* encodeUtf8(
   const quoting = quotingOf(task.options);
   const columns = outputColumns(fields, task);
   const names = fields.map(({ name }) => name);
+  const { escapeFormulas } = task.options;
+  const bytesAreText = task.conf["spark.sql.binaryOutputStyle"] === "UTF-8";
   const losses: Losses = {};
   if (task.options.header) {
     losses.trimmedColumn = names.find((name) => losesSpace(name, quoting));
-    yield Buffer.from(encodeLine(names, quoting));
+    yield Buffer.from(encodeLine(escapeFormulas ? names.map(asText) : names, quoting));
   }
   const encoder = (suitsKernel(quoting) ? kernelEncoder : plainEncoder)(columns, quoting, losses);
   try {
     for await (const batch of batches) {
       for (const [index, { time }] of columns.entries()) time?.checkPrecision(batch.columns[index]);
-      yield* encoder.encode(batch);
+      yield* encoder.encode(escapeFormulas ? withoutFormulas(batch, fields, bytesAreText) : batch);
     }
   } finally {
     encoder.close?.();

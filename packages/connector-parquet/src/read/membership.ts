@@ -1,4 +1,5 @@
 // Rules out a row group by single values: those that a chunk's Bloom filter or dictionary lacks.
+import type { Limit } from "@headwater/core";
 import type { Bound, InputFile, Summary } from "@headwater/files";
 import { Region } from "@headwater/kernels";
 import { bloomHeader, type ColumnMetadata, type Encoding } from "../format/metadata.js";
@@ -61,10 +62,16 @@ function usesOnlyDictionary({ encodingStats, encodings = [] }: ColumnMetadata): 
   return used.length > 0 && used.every(isIndexed);
 }
 
-async function dictionaryProbe(file: InputFile, chunk: Chunk, decoder: Decoder, binding: Binding) {
+async function dictionaryProbe(file: InputFile, chunk: Chunk, decoder: Decoder, binding: Binding, limit: Limit) {
   if (!usesOnlyDictionary(chunk.metadata)) return undefined;
   const codec = await codecOf(chunk, binding.place);
-  const { header, body } = await new PageStream(file, { extents: [chunk] }, FIRST_READ_BYTES, binding.place).next();
+  const { header, body } = await new PageStream(
+    file,
+    { extents: [chunk] },
+    FIRST_READ_BYTES,
+    binding.place,
+    limit,
+  ).next();
   const page = new Region(decoder.kernel);
   if (!header.dictionary || !codec.decompress(body, page, header.uncompressedSize, decoder)) return undefined;
   const entries = Buffer.from(decoder.kernel.view(page.address, header.uncompressedSize));
@@ -80,7 +87,13 @@ async function dictionaryProbe(file: InputFile, chunk: Chunk, decoder: Decoder, 
 }
 
 /** Whether the row group may have a row that passes. It reads only for the columns where the answer could be no. */
-export async function mayHoldValues(file: InputFile, query: Query, group: RowGroupLayout, decoder: Decoder) {
+export async function mayHoldValues(
+  file: InputFile,
+  query: Query,
+  group: RowGroupLayout,
+  decoder: Decoder,
+  limit: Limit,
+) {
   const passes = (mayContain: (binding: Binding, literal: Bound) => boolean) =>
     mayPass(query, (binding): Summary => {
       const { mayHaveNull, ranges } = summarizeChunk(query, group, binding);
@@ -97,7 +110,7 @@ export async function mayHoldValues(file: InputFile, query: Query, group: RowGro
   };
   for (const load of [bloomProbe, dictionaryProbe]) {
     for (const binding of asked) {
-      const probe = await load(file, group.chunks[binding.leaf.index], decoder, binding);
+      const probe = await load(file, group.chunks[binding.leaf.index], decoder, binding, limit);
       if (!probe) continue;
       probes.set(binding, probe);
       if (!passes(mayContain)) return false;

@@ -1,4 +1,4 @@
-import type { ErrorPlace } from "@headwater/core";
+import type { ErrorPlace, Limit } from "@headwater/core";
 import { damaged, unsupported } from "../errors.js";
 import { CODECS, type Codec, pageChecksum } from "../format/codecs.js";
 import { type PageHeader, pageHeader } from "../format/metadata.js";
@@ -58,6 +58,7 @@ export class PageStream {
   readonly #valueCounts: PageChoice["valueCounts"];
   readonly #windowBytes: number;
   readonly #place: ErrorPlace;
+  readonly #limit: Limit;
   #position: number;
   #end: number;
   /** The bytes from `#position` on that have been read. */
@@ -68,7 +69,9 @@ export class PageStream {
     { extents: [first, ...later], valueCounts }: PageChoice,
     windowBytes: number,
     place: ErrorPlace,
+    limit: Limit,
   ) {
+    this.#limit = limit;
     this.#file = file;
     this.#valueCounts = valueCounts;
     this.#extents = later.reverse();
@@ -109,6 +112,7 @@ export class PageStream {
     if (end < length || end > left || header.uncompressedSize < 0 || header.uncompressedSize >= 2 ** 31) {
       throw damaged(this.#place, `the page at byte ${this.#position} has an impossible size`);
     }
+    this.#limit.check("Unpacked, a page", header.uncompressedSize);
     const [indexed, own] = [this.#valueCounts?.get(this.#position), (header.data ?? header.dataV2)?.valueCount];
     if (indexed !== undefined && own !== undefined && indexed !== own) {
       throw damaged(this.#place, `the page at byte ${this.#position} does not match the page index`);

@@ -1,4 +1,6 @@
 // Spark's tables for `show`.
+import { printable } from "../printable.js";
+
 const ESCAPES: Record<string, string> = {
   "\n": "\\n",
   "\r": "\\r",
@@ -13,11 +15,7 @@ const FULL_WIDTH =
 const MIN_WIDTH = 3;
 
 /** Control characters would break the table, or give commands to the terminal. */
-const printable = (text: string) =>
-  text.replace(
-    /\p{Cc}/gu,
-    (control) => ESCAPES[control] ?? `\\u${control.charCodeAt(0).toString(16).padStart(4, "0")}`,
-  );
+const oneLine = (text: string) => text.replace(/\p{Cc}/gu, (control) => ESCAPES[control] ?? printable(control));
 const widthOf = (text: string) => text.length + (text.match(FULL_WIDTH)?.length ?? 0);
 const widest = (texts: readonly string[]) => texts.reduce((width, text) => Math.max(width, widthOf(text)), MIN_WIDTH);
 const padding = (text: string, width: number) => " ".repeat(width - widthOf(text));
@@ -55,7 +53,7 @@ export function tableText({ names, rows, hasMore, truncate, vertical }: TableTex
     if (truncate <= 0 || text.length <= truncate) return text;
     return truncate < 4 ? text.slice(0, truncate) : `${text.slice(0, truncate - 3)}...`;
   };
-  const [header, cells] = [names.map(printable), rows.map((row) => row.map((text) => cut(printable(text))))];
+  const [header, cells] = [names.map(oneLine), rows.map((row) => row.map((text) => cut(oneLine(text))))];
   const lines = vertical ? recordLines(header, cells) : gridLines(header, cells, truncate > 0);
   let footer = hasMore ? `only showing top ${rows.length} ${rows.length === 1 ? "row" : "rows"}` : "";
   if (vertical && rows.length === 0) footer = "(0 rows)";

@@ -1,13 +1,14 @@
 // Expressions of Spark SQL, by recursive descent from the loosest operator to the tightest.
+
 import type { ArithmeticOperator, ComparisonOperator, Expression } from "../expressions/expression.js";
 import type { Plan } from "../plan/plan.js";
+import { LIMITS, limitKey } from "../spi/limits.js";
 import { readType } from "../types/ddl.js";
 import { call, readAlias, readCall } from "./calls.js";
 import { Tokens } from "./lexer.js";
 import { literal, readLiteral, readNumber } from "./literals.js";
 import { readName } from "./names.js";
 
-const MAX_DEPTH = 200;
 const COMPARISONS = ["=", "==", "<=>", "<>", "!=", "<", "<=", ">", ">=", "!<", "!>"];
 const SYNONYMS: Record<string, ComparisonOperator> = { "==": "=", "!<": ">=", "!>": "<=" };
 /** At the end of an expression these are a slip, not a name for it. */
@@ -38,6 +39,7 @@ export interface StatementGrammar {
   parameter(): Expression | undefined;
   /** Reads IDENTIFIER(…), if it comes next, and gives the parts of the name. */
   identifierClause(): string[] | undefined;
+  readonly maxDepth: number;
 }
 
 export class ExpressionParser {
@@ -52,8 +54,11 @@ export class ExpressionParser {
 
   deeper<Result>(read: () => Result, levels = 1): Result {
     this.#depth += levels;
-    if (this.#depth > MAX_DEPTH) {
-      const message = `Expressions and queries nest at most ${MAX_DEPTH} deep. Split this one into steps.`;
+    // An expression on its own is read before it meets a session and its settings.
+    const most = this.#statement?.maxDepth ?? LIMITS.sqlDepth.fallback;
+    if (this.#depth > most) {
+      const setting = this.#statement ? `, or raise the setting ${limitKey("sqlDepth")}` : "";
+      const message = `Expressions and queries nest at most ${most} deep. Split this one into steps${setting}.`;
       throw this.#tokens.errorAt(this.#tokens.peek().position, "FAILED_TO_PARSE_TOO_COMPLEX", message);
     }
     const result = read();

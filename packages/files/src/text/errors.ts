@@ -17,11 +17,23 @@ export function unknownTimeZone(id: string): HeadwaterError {
   return new HeadwaterError("INVALID_TIMEZONE", message);
 }
 
-export function recordTooLong(place: ErrorPlace, limit: number): HeadwaterError {
-  const cause = `A record is longer than ${limit / 2 ** 20} MiB.`;
-  return new HeadwaterError("FAILED_READ_FILE", `${cause} Check lineSep, and look for a quote that is never closed.`, {
-    place,
-  });
+export function cannotKeepBadRecords(path: string, cause: unknown): HeadwaterError {
+  const message = `the rejected rows cannot be written here (${cause instanceof Error ? cause.message : cause}). Set badRecordsPath to a directory that may be written.`;
+  return new HeadwaterError("TASK_WRITE_FAILED", message, { place: { path }, cause });
+}
+
+export function badRecordsWithFailFast(): HeadwaterError {
+  const message =
+    "badRecordsPath sets malformed rows aside, and mode=FAILFAST stops at the first. Leave one of them out.";
+  return new HeadwaterError("INVALID_PARAMETER_VALUE", message);
+}
+
+export function rowsSetAside(path: string, count: number, directory: string): Warning {
+  const rows = count === 1 ? "1 malformed row was" : `${count} malformed rows were`;
+  return {
+    code: "MALFORMED_ROWS",
+    message: `${path}: at least ${rows} left out. See ${directory} for each line and reason.`,
+  };
 }
 
 export function malformedRecord(place: ErrorPlace, cause: string): HeadwaterError {
@@ -43,7 +55,14 @@ export function onlyCorruptColumn(name: string): HeadwaterError {
 export function undecodableBytes(path: string, charset: string): Warning {
   return {
     code: "INVALID_ENCODING",
-    message: `${path}: bytes that are not ${charset} were read as U+FFFD. Set encoding to the file's character set, such as windows-1252.`,
+    message: `${path}: bytes that are not ${charset} were read as U+FFFD. Set encoding to the file's character set, such as windows-1252, or let detect=true find it from the first megabyte.`,
+  };
+}
+
+export function doubtfulCharset(path: string, text: string): Warning {
+  return {
+    code: "DOUBTFUL_ENCODING",
+    message: `${path}: the text is read as windows-1252, which gives ${excerpt(text)}. If that is wrong, set encoding, or save the file as UTF-8.`,
   };
 }
 

@@ -1,14 +1,13 @@
-import type { Context } from "@headwater/core";
+import { type Context, type Limit, limitOf } from "@headwater/core";
 import type { ByteReader, FileSplit } from "../format.js";
 import { type Charset, findCharset } from "./charset-names.js";
 import { isWide, readAsUtf8, toUtf8 } from "./charsets.js";
-import { recordTooLong, undecodableBytes } from "./errors.js";
+import { undecodableBytes } from "./errors.js";
 import { countLines, type LineEnds, lineEndsOf, overlapsItself } from "./line-ends.js";
 
 const CHUNK_BYTES = 2 ** 20;
 /** How much to read when looking for the end of a single line. */
 const PROBE_BYTES = 4096;
-const MAX_RECORD_BYTES = 2 ** 28;
 const NOTHING = new Uint8Array(0);
 
 export interface LineOptions {
@@ -51,10 +50,11 @@ export class LineChunks {
   done = false;
   readonly #split: FileSplit;
   readonly #options: LineOptions;
-  readonly #context: Pick<Context, "warn" | "signal">;
+  readonly #context: Pick<Context, "warn" | "signal" | "conf">;
   readonly #reserve: (length: number) => Uint8Array;
   readonly #chunkBytes: number;
   readonly #ends: LineEnds;
+  readonly #limit: Limit;
   #reader: ByteReader | undefined;
   /** Bytes that were read and are in no chunk yet, and their offset in the file. */
   #rest: Uint8Array = NOTHING;
@@ -62,12 +62,15 @@ export class LineChunks {
   /** The latest chunk is `#kept`, then the file from `#chunkOffset` on. */
   #kept: Uint8Array = NOTHING;
   #chunkOffset = 0;
+  /** The lines counted so far in the file and in the latest chunk, so that asking for many in order is one pass. */
+  #before: { readonly reader: ByteReader; offset: number; lines: number } | undefined;
+  #within = { length: 0, lines: 0 };
 
   /** `reserve` returns memory of the given length for the next chunk. It need not keep what it held. */
   constructor(
     split: FileSplit,
     options: LineOptions,
-    context: Pick<Context, "warn" | "signal">,
+    context: Pick<Context, "warn" | "signal" | "conf">,
     reserve: (length: number) => Uint8Array,
     chunkBytes = CHUNK_BYTES,
   ) {
@@ -77,6 +80,7 @@ export class LineChunks {
     this.#reserve = reserve;
     this.#chunkBytes = Math.min(chunkBytes, 16 * CHUNK_BYTES);
     this.#ends = lineEndsOf(options.lineSep);
+    this.#limit = limitOf("recordBytes", context, split.file.path);
   }
 
   /**
@@ -89,14 +93,17 @@ export class LineChunks {
     const isInner = end < file.size;
     this.#kept = kept;
     this.#chunkOffset = this.#restOffset;
+    this.#within = { length: 0, lines: 0 };
     while (!this.done) {
       this.#context.signal.throwIfAborted();
       const held = kept.length + this.#rest.length;
-      if (held > MAX_RECORD_BYTES) {
-        throw recordTooLong({ path: file.path, line: await this.lineAfter(NOTHING) }, MAX_RECORD_BYTES);
+      const room = this.#limit.most + 1 - held;
+      if (room <= 0) {
+        const advice = "Check lineSep, and look for a quote that is never closed.";
+        throw this.#limit.exceeded("A record", { line: await this.lineAfter(NOTHING), advice });
       }
       const ahead = file.compressed || mustDecodeFirst(this.#options) ? Infinity : Math.max(0, end - this.#restOffset);
-      const wanted = Math.max(held, Math.min(this.#chunkBytes, ahead + PROBE_BYTES));
+      const wanted = Math.min(room, Math.max(held, Math.min(this.#chunkBytes, ahead + PROBE_BYTES)));
       const memory = this.#reserve(held + wanted);
       memory.set(kept);
       memory.set(this.#rest, kept.length);
@@ -115,21 +122,29 @@ export class LineChunks {
     return kept.length;
   }
 
-  /** The number of the line in which `front`, the start of the latest chunk, stops. It reads the file again. */
+  /**
+   * The number of the line in which `front`, the start of the latest chunk, stops. It reads the file again, from where
+   * the call before left off. `front` need stay valid only until this returns its promise.
+   */
   async lineAfter(front: Uint8Array): Promise<number> {
-    let line = 1 + countLines(front, this.#ends) - countLines(this.#kept, this.#ends);
-    const reader = this.#openAt(0);
+    if (this.#within.length === 0 || front.length < this.#within.length)
+      this.#within = { length: 0, lines: -countLines(this.#kept, this.#ends) };
+    const lines = this.#within.lines + countLines(front.subarray(this.#within.length), this.#ends);
+    this.#within = { length: front.length, lines };
+    this.#before ??= { reader: this.#openAt(0), offset: 0, lines: 0 };
+    const before = this.#before;
     let rest: Uint8Array = NOTHING;
-    for (let left = this.#chunkOffset; left > 0; left -= CHUNK_BYTES) {
+    for (let left = this.#chunkOffset - before.offset; left > 0; left -= CHUNK_BYTES) {
       this.#context.signal.throwIfAborted();
       const bytes = new Uint8Array(rest.length + Math.min(left, CHUNK_BYTES));
       bytes.set(rest);
-      await reader.read(bytes.subarray(rest.length));
+      await before.reader.read(bytes.subarray(rest.length));
       const cut = left <= CHUNK_BYTES ? bytes.length : this.#ends.last(bytes);
-      line += countLines(bytes.subarray(0, cut), this.#ends);
+      before.lines += countLines(bytes.subarray(0, cut), this.#ends);
       rest = bytes.subarray(cut);
     }
-    return line;
+    before.offset = this.#chunkOffset;
+    return 1 + before.lines + lines;
   }
 
   readonly #warn = (): void => this.#context.warn(undecodableBytes(this.#split.file.path, charsetOf(this.#options)));

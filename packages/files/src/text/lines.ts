@@ -5,7 +5,7 @@ import { LineChunks } from "./line-chunks.js";
 /** The lines that a split of a UTF-8 file owns, some at a time and without their ends. Empty lines are among them. */
 export async function* readLines(
   split: FileSplit,
-  context: Pick<Context, "warn" | "signal">,
+  context: Pick<Context, "warn" | "signal" | "conf">,
 ): AsyncGenerator<string[]> {
   let memory = Buffer.alloc(0);
   const chunks = new LineChunks(split, { encoding: "UTF-8" }, context, (length) => {

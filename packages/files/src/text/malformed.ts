@@ -1,10 +1,20 @@
-import type { Context, ErrorPlace, HeadwaterError } from "@headwater/core";
-import type { DecodeRequest } from "../format.js";
-import { corruptColumnType, excerpt, malformedRecord, malformedRows, onlyCorruptColumn } from "./errors.js";
+import type { Context, ErrorPlace, HeadwaterError, TaskContext } from "@headwater/core";
+import type { DecodeRequest, InputFile } from "../format.js";
+import { BadRecords } from "../read/bad-records.js";
+import {
+  badRecordsWithFailFast,
+  corruptColumnType,
+  excerpt,
+  malformedRecord,
+  malformedRows,
+  onlyCorruptColumn,
+  rowsSetAside,
+} from "./errors.js";
 
 interface ModeOptions {
   readonly mode: "PERMISSIVE" | "DROPMALFORMED" | "FAILFAST";
   readonly columnNameOfCorruptRecord?: string;
+  readonly badRecordsPath?: string;
   readonly maxMalformedLogPerPartition: number;
 }
 
@@ -31,16 +41,32 @@ export function checkCorruptColumn(name: string, { dataSchema, schema }: DecodeR
 
 /** Counts the malformed rows of one split, and warns of them. */
 export class MalformedRows {
+  /** With `badRecordsPath`, malformed rows are dropped. */
+  readonly mode: ModeOptions["mode"];
+  readonly #badRecords: BadRecords | undefined;
   readonly #path: string;
   readonly #options: ModeOptions;
   readonly #context: Pick<Context, "warn" | "count">;
   readonly #samples: string[] = [];
   #count = 0;
 
-  constructor(path: string, options: ModeOptions, context: Pick<Context, "warn" | "count">) {
-    this.#path = path;
-    this.#options = options;
-    this.#context = context;
+  constructor(file: InputFile, request: DecodeRequest, task: TaskContext<ModeOptions>) {
+    const { mode, badRecordsPath } = task.options;
+    if (badRecordsPath !== undefined && mode === "FAILFAST") throw badRecordsWithFailFast();
+    this.mode = badRecordsPath === undefined ? mode : "DROPMALFORMED";
+    this.#badRecords = badRecordsPath === undefined ? undefined : new BadRecords(badRecordsPath, file, request, task);
+    this.#path = file.path;
+    this.#options = task.options;
+    this.#context = task;
+  }
+
+  /** Whether each malformed record must also be given to `keep`. */
+  get keepsRecords(): boolean {
+    return this.#badRecords !== undefined;
+  }
+
+  async keep({ cause, column, text }: Fault, line: number): Promise<void> {
+    await this.#badRecords?.add({ line, column, reason: cause, record: text });
   }
 
   /** The error with which FAILFAST stops. */
@@ -59,9 +85,15 @@ export class MalformedRows {
   }
 
   /** Gives the one warning, when the split ends. A reader of the corrupt-record column loses nothing, and needs none. */
-  report(readsCorruptColumn: boolean): void {
-    const dropped = this.#options.mode === "DROPMALFORMED";
+  async report(readsCorruptColumn: boolean): Promise<void> {
+    await this.#badRecords?.flush();
+    const dropped = this.mode === "DROPMALFORMED";
     if (this.#count === 0 || (readsCorruptColumn && !dropped)) return;
-    this.#context.warn(malformedRows(this.#path, this.#count, dropped, this.#samples));
+    const directory = this.#badRecords?.directory;
+    this.#context.warn(
+      directory === undefined
+        ? malformedRows(this.#path, this.#count, dropped, this.#samples)
+        : rowsSetAside(this.#path, this.#count, directory),
+    );
   }
 }

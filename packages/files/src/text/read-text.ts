@@ -8,7 +8,7 @@ const PIECE_BYTES = 2 ** 17;
 export async function* readText(
   file: InputFile,
   encoding: string,
-  context: Pick<Context, "warn" | "signal">,
+  context: Pick<Context, "warn" | "signal" | "conf">,
 ): AsyncGenerator<string> {
   let memory = Buffer.alloc(0);
   const reserve = (length: number) => {

@@ -1,5 +1,6 @@
 import { once } from "node:events";
 import type { ActionOptions, DataFrame, DataType, Row, StructField } from "@headwater/core";
+import { printable } from "@headwater/core/internal";
 
 const CHUNK_CHARACTERS = 2 ** 16;
 
@@ -16,9 +17,11 @@ function numberText(value: number, isFloat: boolean): string {
 }
 
 function objectEncoder(fields: readonly StructField[]): Encode {
+  const seen = new Map<string, number>();
   const members = fields.map(({ name, type }, index) => {
     // Rows tell columns of one name apart by a suffix.
-    const repeats = fields.slice(0, index).filter((field) => field.name === name).length;
+    const repeats = seen.get(name) ?? 0;
+    seen.set(name, repeats + 1);
     const key = repeats === 0 ? name : `${name}:${repeats}`;
     return { key, label: `${index === 0 ? "" : ","}${JSON.stringify(key)}:`, encode: encoder(type) };
   });
@@ -61,6 +64,9 @@ function encoder(type: DataType): Encode {
   return (value) => (value === null ? "null" : encode(value));
 }
 
+/** JSON leaves DEL and the C1 controls as they are. Escaped, they are the same JSON. */
+const write = (text: string) => process.stdout.write(process.stdout.isTTY ? printable(text) : text);
+
 /** Prints each row as a line of JSON, in which numbers keep every digit. */
 export async function printJsonLines(frame: DataFrame, action: ActionOptions): Promise<void> {
   const { signal } = action;
@@ -70,11 +76,11 @@ export async function printJsonLines(frame: DataFrame, action: ActionOptions): P
     for await (const row of frame.toLocalIterator(action)) {
       chunk += `${encode(row)}\n`;
       if (chunk.length < CHUNK_CHARACTERS) continue;
-      const hasRoom = process.stdout.write(chunk);
+      const hasRoom = write(chunk);
       chunk = "";
       if (!hasRoom) await once(process.stdout, "drain", { signal });
     }
   } finally {
-    process.stdout.write(chunk);
+    write(chunk);
   }
 }

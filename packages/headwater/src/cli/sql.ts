@@ -3,6 +3,7 @@ import { homedir } from "node:os";
 import { join } from "node:path";
 import { text as readAll } from "node:stream/consumers";
 import { type DataFrame, HeadwaterError } from "@headwater/core";
+import { printable } from "@headwater/core/internal";
 import { splitStatements } from "@headwater/sql";
 import { type Invocation, UsageError } from "./arguments.js";
 import { outputOf } from "./convert.js";
@@ -61,9 +62,9 @@ export async function sql(
       if (!isQuery) throw new UsageError("--output needs a last statement that gives rows.");
       const line = await write(limited(frame), session, { signal, onProgress: terminal.progress });
       terminal.clear();
-      if (line !== undefined) console.log(line);
+      if (line !== undefined) console.log(printable(line));
     } else if (isQuery && to !== undefined && !write) await printJsonLines(limited(frame), { signal });
-    else if (EXPLAINS.test(statement)) console.log((await frame.first({ signal }))?.plan);
+    else if (EXPLAINS.test(statement)) console.log(printable(String((await frame.first({ signal }))?.plan)));
     else if (isQuery) await frame.show(limit ?? SHOWN_ROWS, false, false, { signal });
   }
 

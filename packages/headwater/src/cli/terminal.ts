@@ -1,4 +1,5 @@
 import type { Progress, Warning } from "@headwater/core";
+import { printable } from "@headwater/core/internal";
 
 /** Work that is over sooner shows no bar. */
 const QUIET_MILLISECONDS = 300;
@@ -62,6 +63,6 @@ export class Terminal {
   /** Messages quote data, whose control characters must not reach the terminal. */
   say(message: string): void {
     this.clear();
-    process.stderr.write(`${message.replace(/[^\P{Cc}\n\t]/gu, "\uFFFD")}\n`);
+    process.stderr.write(`${printable(message)}\n`);
   }
 }
