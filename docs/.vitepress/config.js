@@ -2,7 +2,17 @@ import { readdirSync, readFileSync } from "node:fs";
 
 const SECTIONS = {
   Start: ["index", "command-line", "from-spark"],
-  "Reading and writing": ["api", "types", "expressions", "files", "partitions", "compression", "writing"],
+  "Reading and writing": [
+    "api",
+    "types",
+    "expressions",
+    "files",
+    "detect",
+    "partitions",
+    "compression",
+    "writing",
+    "limits",
+  ],
   "SQL and tables": ["sql", "functions", "tables"],
   Files: ["csv", "json", "text", "parquet", "orc", "avro", "xml", "arrow", "hive", "libsvm", "binary-file"],
   Databases: ["jdbc", "sqlite", "postgresql", "mysql", "mongodb"],

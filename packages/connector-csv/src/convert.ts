@@ -2,9 +2,10 @@ import type { DataType, StoredValue } from "@headwater/core";
 import { textConverterOf, withAsciiDigits } from "@headwater/files";
 import { parseDouble, parseFloat32, type TimeZone } from "@headwater/kernels";
 import type { ReadOptions } from "./options.js";
+import { nullTest, numberRewriter } from "./spellings.js";
 
 /** Reads a value's text, and gives undefined if it is not of the type. These are the reference for the kernel. */
-export type Converter = (text: string) => StoredValue | undefined;
+export type Converter = (text: string) => StoredValue | null | undefined;
 
 const INTEGER_BITS = { tinyint: 8, smallint: 16, int: 32, bigint: 64 };
 
@@ -15,14 +16,32 @@ export function parseInteger(text: string, bits: number): bigint | undefined {
   return BigInt.asIntN(bits, value) === value ? value : undefined;
 }
 
-export function parseBoolean(text: string): boolean | undefined {
+function parseBoolean(text: string): boolean | undefined {
   return /^(true|false)$/i.test(text) ? text.length === 4 : undefined;
 }
 
+const NUMBER_KINDS = [...Object.keys(INTEGER_BITS), "float", "double", "decimal"];
+
+/** Reads a type as the options say that the file spells it. A spelling of null gives null. */
 export function converterOf(type: DataType, options: ReadOptions, zone: TimeZone): Converter {
+  const convert = plainConverterOf(type, options, zone);
+  if (type.kind === "string" || type.kind === "binary") return convert;
+  const isNull = nullTest(options);
+  const rewrite = NUMBER_KINDS.includes(type.kind) ? numberRewriter(options) : (text: string) => text;
+  return (text) => {
+    if (isNull(text)) return null;
+    const plain = rewrite(options.trimSpaces ? text.trim() : text);
+    return plain === undefined ? undefined : convert(plain);
+  };
+}
+
+function plainConverterOf(type: DataType, options: ReadOptions, zone: TimeZone): Converter {
   switch (type.kind) {
     case "boolean":
-      return parseBoolean;
+      return (text) => {
+        if (options.trueValues?.includes(text)) return true;
+        return options.falseValues?.includes(text) ? false : parseBoolean(text);
+      };
     case "tinyint":
     case "smallint":
     case "int":

@@ -56,7 +56,7 @@ export function headersDiffer(path: string, header: readonly (string | null)[], 
 export function otherSeparator(path: string, separator: string): Warning {
   return {
     code: "CSV_SINGLE_COLUMN",
-    message: `${path}: the first line is read as one value, though it holds ${excerpt(separator)}. Set sep to that if it separates the columns.`,
+    message: `${path}: the first line is read as one value, though it holds ${excerpt(separator)}. Set sep to that if it separates the columns, or set detect=true.`,
   };
 }
 
@@ -64,12 +64,12 @@ export function oddQuotes(path: string, oddity: Exclude<Oddity, "refused">, mult
   if (oddity === "doubled") {
     return {
       code: "CSV_DOUBLED_QUOTES",
-      message: `${path}: a quoted value holds two quotes in a row, which are kept, and may cut the value short. Set escape to the quote (escape='"') to read them as one.`,
+      message: `${path}: a quoted value holds two quotes in a row, which are kept, and may cut the value short. Set escape to the quote (escape='"') to read them as one, or set detect=true.`,
     };
   }
   const problem = multiLine
     ? "a quote is not closed, so the lines after it are read as part of one value. Check the file, and the quote and escape options."
-    : "a line ends inside quotes, so a value with a line break is read as several rows. Set multiLine=true to read it as one.";
+    : "a line ends inside quotes, so a value with a line break is read as several rows. Set multiLine=true to read it as one, or detect=true.";
   return { code: "CSV_UNCLOSED_QUOTE", message: `${path}: ${problem}` };
 }
 
@@ -77,14 +77,14 @@ export function zerosDropped(column: string, text: string): Warning {
   return {
     code: "CSV_LEADING_ZEROS",
     subject: column,
-    message: `Column "${column}" is taken for numbers, so values such as ${excerpt(text)} lose their leading zeros. Set inferSchema=false, or give a schema in which it is a STRING.`,
+    message: `Column "${column}" is taken for numbers, so values such as ${excerpt(text)} lose their leading zeros. Set detect=true, losslessTypes=true or inferSchema=false, or give a schema in which it is a STRING.`,
   };
 }
 
 export function namesMissing(path: string, header: string): Warning {
   return {
     code: "CSV_UNNAMED_COLUMNS",
-    message: `${path}: the first line, ${excerpt(header)}, leaves most columns without a name. If it is a title, remove it or skip it with the comment option.`,
+    message: `${path}: the first line, ${excerpt(header)}, leaves most columns without a name. If it is a title, skip it with skipRows, or set detect=true.`,
   };
 }
 
@@ -92,5 +92,47 @@ export function mixedLineEnds(path: string): Warning {
   return {
     code: "CSV_MIXED_LINE_ENDS",
     message: `${path}: some lines end in CRLF and the first does not, so their last values keep a carriage return. Set multiLine=false to take any line end.`,
+  };
+}
+
+export function keptAsText(path: string, column: string, value: string, reason: string): Warning {
+  return {
+    code: "CSV_KEPT_AS_TEXT",
+    subject: column,
+    message: `${path}: column "${column}" is kept as text, since ${excerpt(value)} ${reason}.`,
+  };
+}
+
+export function titleSkipped(path: string, lines: number, first: string): Warning {
+  return {
+    code: "CSV_TITLE_SKIPPED",
+    message: `${path}: what stands above line ${lines + 1} is taken for a title and skipped, from ${excerpt(first)} on. Set skipRows to choose where the table begins.`,
+  };
+}
+
+export function noHeader(path: string, first: string): Warning {
+  return {
+    code: "CSV_NO_HEADER",
+    message: `${path}: the first row, ${excerpt(first)}, looks like data and is read as such. Set header=true if it names the columns, or header=false if not.`,
+  };
+}
+
+export function rowOfTotals(path: string, row: string): Warning {
+  return {
+    code: "CSV_ROW_OF_TOTALS",
+    message: `${path}: ${excerpt(row)} looks like a row of totals, but is read as data. Filter it out before you add up a column.`,
+  };
+}
+
+export function sameMarks(mark: string): HeadwaterError {
+  const message = `The options decimalMark and groupingMark are both "${mark}". Change one of them.`;
+  return new HeadwaterError("INVALID_OPTIONS", message);
+}
+
+export function serialDays(path: string, column: string, value: string): Warning {
+  return {
+    code: "CSV_SERIAL_DATES",
+    subject: column,
+    message: `${path}: column "${column}" is read as numbers, but ${excerpt(value)} may be a spreadsheet's count of days since 1899-12-30. If so, format the cells as dates and export again.`,
   };
 }

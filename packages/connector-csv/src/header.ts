@@ -37,9 +37,16 @@ export function foldingOf({ conf }: Context): (name: Token) => string | undefine
   return conf["spark.sql.caseSensitive"] === "true" ? (name) => name ?? undefined : (name) => name?.toLowerCase();
 }
 
+/** A header without the padding that the options allow. */
+function unpadded(header: readonly Token[], { trimSpaces, ignoreTrailingSeparators }: ReadOptions): readonly Token[] {
+  const tokens = trimSpaces ? header.map((token) => token?.trim() ?? null) : header;
+  return ignoreTrailingSeparators ? tokens.slice(0, tokens.findLastIndex((token) => token?.trim()) + 1) : tokens;
+}
+
 /** The names of the columns. A missing name is `_c` and its position, and a repeated one gets its position too. */
-export function columnNames(tokens: readonly Token[], options: ReadOptions, context: Context): string[] {
-  if (!options.header) return tokens.map((_, position) => `_c${position}`);
+export function columnNames(first: readonly Token[], options: ReadOptions, context: Context): string[] {
+  if (!options.header) return first.map((_, position) => `_c${position}`);
+  const tokens = unpadded(first, options);
   const fold = foldingOf(context);
   const uses = new Map<string | undefined, number>();
   for (const token of tokens) uses.set(fold(token), (uses.get(fold(token)) ?? 0) + 1);
@@ -67,11 +74,12 @@ export function checkSeparator(
  */
 export function checkHeader(
   path: string,
-  header: readonly Token[],
+  tokens: readonly Token[],
   shape: TableShape,
   options: ReadOptions,
   context: Context,
 ): void {
+  const header = unpadded(tokens, options);
   const { names, wanted, checksAll } = shape;
   const fold = foldingOf(context);
   const differs = (position: number) => fold(header[position]) !== fold(names[position]);

@@ -1,8 +1,9 @@
 import type { DataType } from "@headwater/core";
 import { decimalParser, ISO_DATE, isUsEnglish, strictTimeParser, zoneOf } from "@headwater/files";
 import { parseExactDecimal } from "@headwater/kernels";
-import { type Converter, converterOf, parseBoolean, parseInteger } from "./convert.js";
+import { type Converter, converterOf } from "./convert.js";
 import type { ReadOptions } from "./options.js";
+import { nullTest, numberRewriter } from "./spellings.js";
 
 export const UNKNOWN: DataType = { kind: "void" };
 export const STRING: DataType = { kind: "string" };
@@ -24,21 +25,34 @@ function digitsOf(type: DataType): number | undefined {
 /** Spark's rules for the type of a column, given its values. */
 export class TypeRules {
   readonly #options: ReadOptions;
+  readonly #isNull: (text: string) => boolean;
   readonly #tests: Readonly<Record<Rung, (text: string) => DataType | undefined>>;
 
   constructor(options: ReadOptions, conf: Readonly<Record<string, string>>) {
     const zone = zoneOf(options, conf);
     const test = (kind: Exclude<Rung, "decimal">, parse: Converter) => (text: string) =>
       parse(text) === undefined ? undefined : { kind };
-    const time = (kind: "date" | "timestamp" | "timestamp_ntz", isTried: boolean) =>
-      test(kind, isTried ? strictTimeParser(kind, options, zone) : () => undefined);
+    const time = (kind: "date" | "timestamp" | "timestamp_ntz", isTried: boolean) => {
+      if (!isTried) return () => undefined;
+      const parse = strictTimeParser(kind, options, zone);
+      const pattern = {
+        date: options.dateFormat,
+        timestamp: options.timestampFormat,
+        timestamp_ntz: options.timestampNTZFormat,
+      }[kind];
+      // Spark makes up the rest of a time such as 09:30 or 2024-03.
+      const needsDay = options.losslessTypes && pattern === undefined;
+      return test(kind, (text) => (needsDay && !/^\d{4}-\d\d?-\d/.test(text) ? undefined : parse(text)));
+    };
+    const rewrite = numberRewriter(options);
+    this.#isNull = nullTest(options);
     const parseDecimal = isUsEnglish(options) ? parseExactDecimal : decimalParser(options);
     this.#options = options;
     this.#tests = {
-      int: test("int", (text) => parseInteger(text, 32)),
-      bigint: test("bigint", (text) => parseInteger(text, 64)),
+      int: test("int", converterOf({ kind: "int" }, options, zone)),
+      bigint: test("bigint", converterOf({ kind: "bigint" }, options, zone)),
       decimal(text) {
-        const exact = parseDecimal(text);
+        const exact = parseDecimal(rewrite(text) ?? "");
         if (exact?.scale !== 0) return undefined;
         const precision = String(exact.unscaled).replace("-", "").length;
         return precision <= MAX_PRECISION ? { kind: "decimal", precision, scale: 0 } : undefined;
@@ -47,13 +61,14 @@ export class TypeRules {
       date: time("date", options.preferDate),
       timestamp_ntz: time("timestamp_ntz", conf["spark.sql.timestampType"] === "TIMESTAMP_NTZ"),
       timestamp: time("timestamp", true),
-      boolean: test("boolean", parseBoolean),
+      boolean: test("boolean", converterOf({ kind: "boolean" }, options, zone)),
     };
   }
 
   /** The type of a column after one more value that is not null. */
-  widen(type: DataType, text: string): DataType {
-    if (text === "") return type;
+  widen(type: DataType, value: string): DataType {
+    if (value === "" || this.#isNull(value)) return type;
+    const text = this.#options.trimSpaces ? value.trim() : value;
     for (const rung of LADDER.slice(Math.max(0, LADDER.indexOf(type.kind as Rung)))) {
       const found = this.#tests[rung](text);
       if (found) return this.merge(type, found);

@@ -3,6 +3,7 @@ import { type FileInferRequest, type FileSplit, type InputFile, rowSampler, zone
 import { headersDiffer, mixedLineEnds, namesMissing, zerosDropped } from "./errors.js";
 import { checkSeparator, columnNames, firstRecord, foldingOf, opensFile } from "./header.js";
 import { STRING, TypeRules, UNKNOWN } from "./infer-types.js";
+import { type Loss, lossOf } from "./losses.js";
 import type { ReadOptions } from "./options.js";
 import { ColumnParsers, digitsParser } from "./parsers.js";
 import { RowTable, type TextRecord } from "./row-table.js";
@@ -20,6 +21,8 @@ interface Findings {
   readonly types: readonly DataType[];
   /** For each column, a value such as `007`, or else the empty text. */
   readonly padded: readonly string[];
+  /** For each column, what a numeric type would lose. */
+  readonly losses: readonly Loss[];
 }
 
 const NUMBER_KINDS = ["int", "bigint", "decimal", "double"];
@@ -48,6 +51,7 @@ export async function inspect(split: FileSplit, job: unknown, task: TaskContext<
   const isSampled = rowSampler(options.samplingRatio, task.taskIndex);
   const types = names.map(() => UNKNOWN);
   const padded = names.map(() => "");
+  const losses = names.map((): Loss => "nothing");
   const table = new RowTable(split, options, task, { names, wanted: [...names.keys()], checksAll: true });
   try {
     const parsers = new ColumnParsers(table, options, zoneOf(options, task.conf));
@@ -68,10 +72,13 @@ export async function inspect(split: FileSplit, job: unknown, task: TaskContext<
           if (row === table.rows || (!options.multiLine && table.textOf(table.rowSpans, row) === header)) continue;
           types[index] = rules.widen(type, table.textOf(spans, row));
         }
-        if (NUMBER_KINDS.includes(types[index].kind)) padded[index] ||= paddedValue(table, spans);
+        if (!NUMBER_KINDS.includes(types[index].kind)) continue;
+        if (options.losslessTypes) losses[index] = lossOf(table, spans, options, losses[index]);
+        else padded[index] ||= paddedValue(table, spans);
+        if (losses[index] === "spelling") types[index] = STRING;
       }
     }
-    return { types, padded };
+    return { types, padded, losses };
   } finally {
     table.close();
   }
@@ -101,7 +108,7 @@ export async function inferSchema(request: FileInferRequest<ReadOptions>, contex
     if (first === undefined) continue;
     checkSeparator(file.path, first, options, context);
     const names = columnNames(first.tokens, options, context);
-    const unnamed = options.header ? first.tokens.filter((token) => !token).length : 0;
+    const unnamed = options.header ? first.tokens.slice(0, names.length).filter((token) => !token).length : 0;
     if (unnamed * 2 > names.length) context.warn(namesMissing(file.path, first.text));
     if (options.header && options.enforceSchema) await compareHeaders(files.slice(index + 1), names, options, context);
     let types = names.map(() => UNKNOWN);
@@ -111,6 +118,7 @@ export async function inferSchema(request: FileInferRequest<ReadOptions>, contex
       const findings = (await request.inspect(job)) as Findings[];
       for (const found of findings) types = types.map((type, at) => rules.merge(type, found.types[at]));
       for (const [at, { kind }] of types.entries()) {
+        if (kind === "double" && findings.some(({ losses }) => losses[at] === "digits")) types[at] = STRING;
         const example = findings.find(({ padded }) => padded[at])?.padded[at];
         if (example && NUMBER_KINDS.includes(kind)) context.warn(zerosDropped(names[at], example));
       }

@@ -62,7 +62,31 @@ const shared = {
   ...textOptions(),
 };
 
+function spellings(description: string) {
+  return option(z.optional(z.array(z.string())), description);
+}
+
 const readOnly = {
+  detect: flag(false, "Whether to find the options that are not given from the first megabyte, and to infer types."),
+  skipRows: option(
+    z._default(z.int().check(z.gte(0)), 0),
+    "The lines to skip at the top of each file, such as a title. Each file is then read by one task.",
+  ),
+  skipEmptyRows: flag(false, "Whether to skip rows that hold only separators and spaces."),
+  ignoreTrailingSeparators: flag(false, "Whether to ignore empty values after the last named column."),
+  trimSpaces: flag(false, "Whether to drop white space around names, and around values that are not STRING."),
+  decimalMark: option(z._default(z.enum([".", ","]), "."), "What comes before the fraction of a number."),
+  groupingMark: option(
+    z.optional(z.literal([",", ".", " ", "'"])),
+    "What may stand between the thousands of a number. It must differ from `decimalMark`.",
+  ),
+  nullValues: spellings("More texts of a null, such as `NA`, in columns that are not STRING."),
+  trueValues: spellings("More texts of true, such as `yes`."),
+  falseValues: spellings("More texts of false, such as `no`."),
+  losslessTypes: flag(
+    false,
+    "Whether inference keeps as STRING what a type would change: `007`, `12F`, `09:30`, or more digits than a DOUBLE holds.",
+  ),
   inferSchema: flag(false, "Whether to find the types of the columns, in one more pass. Otherwise all are STRING."),
   preferDate: flag(true, "Whether inference may find DATE columns.", "prefersDate"),
   enforceSchema: flag(true, "Whether the schema applies whatever a header says. If false, the names must agree."),
@@ -96,6 +120,7 @@ const readOnly = {
 const writeOnly = {
   quoteAll: flag(false, "Whether to quote every value."),
   escapeQuotes: flag(true, "Whether to quote every value that holds a quote."),
+  escapeFormulas: flag(false, "Whether text that a spreadsheet would run as a formula gets an apostrophe in front."),
   extension: option(z._default(extension, "csv"), "The extension of the part files."),
 };
 

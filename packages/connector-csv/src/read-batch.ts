@@ -130,7 +130,7 @@ export class BatchDraft {
     let failed = 0;
     // Neighbouring rows often have the same time, and a pattern is slow to read.
     let lastText: string | undefined;
-    let value: StoredValue | undefined;
+    let value: StoredValue | null | undefined;
     kernel.exports.nulls.value = 0;
     for (let row = 0; row < rows; row++) {
       row = parsers.convert(parser, spans, row, values, validity);
@@ -138,10 +138,10 @@ export class BatchDraft {
       const text = table.textOf(spans, row);
       if (text !== lastText) value = converter(text);
       lastText = text;
-      if (value === undefined) {
+      if (value === undefined || value === null) {
         clearBit(memory, validity, row);
         failed++;
-        if (!this.failures.has(row)) this.failures.set(row, index);
+        if (value === undefined && !this.failures.has(row)) this.failures.set(row, index);
       } else {
         storeValue(memory, type, values, row, value);
       }

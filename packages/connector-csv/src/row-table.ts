@@ -1,7 +1,7 @@
 import type { Context, ErrorPlace, HeadwaterError } from "@headwater/core";
 import { type FileSplit, LineChunks } from "@headwater/files";
 import { oddQuotes, strayQuote, tooManyColumns, valueTooLong } from "./errors.js";
-import type { ReadOptions } from "./options.js";
+import { type ReadOptions, separatorOf } from "./options.js";
 import { borrowKernel, configureDialect, configureLines, type ReadKernel, type Span } from "./read-kernel.js";
 import { type Token, type Tokenized, Tokenizer } from "./tokenize.js";
 
@@ -28,6 +28,8 @@ export interface TextRecord {
   readonly tokens: readonly Token[];
   readonly text: string;
 }
+
+const isBlank = (token: Token) => !token?.trim();
 
 /** Makes an error, once the line is known. */
 type Refusal = (place: ErrorPlace) => HeadwaterError;
@@ -64,6 +66,7 @@ export class RowTable {
   #end = 0;
   #at = 0;
   #patchStart = 0;
+  #linesToSkip: number;
 
   /** What the caller allocates in the kernel lasts if it comes before the first read, and else until the next. */
   constructor(split: FileSplit, options: ReadOptions, context: Context, shape: TableShape) {
@@ -73,6 +76,7 @@ export class RowTable {
     this.#options = options;
     this.#context = context;
     this.#shape = shape;
+    this.#linesToSkip = split.start === 0 ? options.skipRows : 0;
     const most = Math.min(MAX_ROWS, Math.floor(MAX_SPANS / (wanted.length + 2)));
     this.#capacity = Math.max(16, Math.min(most, shape.chunkBytes ?? Infinity, split.file.size));
     this.#empty = configureDialect(kernel, options);
@@ -133,7 +137,7 @@ export class RowTable {
     const ragged: number[] = [];
     if (this.kernel.exports.raggedRows.value === 0) return ragged;
     for (let row = 0; row < this.rows; row++) if (this.widthOf(row) !== this.#shape.names.length) ragged.push(row);
-    return ragged;
+    return this.#options.ignoreTrailingSeparators ? ragged.filter((row) => !this.#isOnlyPadded(row)) : ragged;
   }
 
   /** Takes rows out of the table. */
@@ -158,7 +162,8 @@ export class RowTable {
       if (found === undefined) continue;
       const refusal = isChecked ? this.#refusalOf(found, true) : undefined;
       if (refusal) throw await this.#refuse(refusal);
-      const record = { tokens: found.tokens, text: this.memory.toString("utf8", this.#at, found.end) };
+      const isEmpty = this.#options.skipEmptyRows && found.tokens.every(isBlank);
+      const record = { tokens: isEmpty ? [] : found.tokens, text: this.memory.toString("utf8", this.#at, found.end) };
       if (record.tokens.length === 0 || skips(record)) this.#at = found.next;
       if (record.tokens.length > 0) return record;
     }
@@ -176,6 +181,7 @@ export class RowTable {
       // No value is longer than its text, but for a quote or two that the reference may add to each.
       exports.patch.value = this.kernel.allocate(this.#end - this.#at + this.#capacity * 8);
       const refusal = this.#scan();
+      if (this.#options.skipEmptyRows) this.#dropEmptyRows();
       if (refusal && this.rows === 0) throw await this.#refuse(refusal);
     }
     if (exports.doubledQuotes.value) this.#warn("doubled");
@@ -212,7 +218,35 @@ export class RowTable {
       this.#tokenizer = new Tokenizer(this.#options, multiLine ? this.#newline : undefined);
       configureLines(kernel, this.#options, this.#newline, this.#newlineAddress);
     }
-    return length > 0;
+    if (this.#linesToSkip === 0 || length === 0) return length > 0;
+    for (; this.#linesToSkip > 0 && this.#at < this.#end; this.#linesToSkip--) {
+      const end = kernel.exports.lineEnd(this.#at, this.#end);
+      const newline = this.#newline ?? (this.memory[end] === 13 && this.memory[end + 1] === 10 ? "\r\n" : "\n");
+      this.#at = Math.min(this.#end, end + Buffer.byteLength(newline));
+    }
+    return this.#at < this.#end || this.#nextChunk();
+  }
+
+  #tokensOf(row: number): Token[] {
+    return (this.#tokenizer as Tokenizer).read(this.textOf(this.rowSpans, row)).tokens;
+  }
+
+  /** Whether a row is too wide only by empty values. */
+  #isOnlyPadded(row: number): boolean {
+    const { length } = this.#shape.names;
+    const extra = this.widthOf(row) - length;
+    if (extra < 0) return false;
+    const endsBare = this.textOf(this.rowSpans, row).endsWith(separatorOf(this.#options).repeat(extra));
+    return endsBare || this.#tokensOf(row).slice(length).every(isBlank);
+  }
+
+  #dropEmptyRows(): void {
+    const [separator, quote] = [separatorOf(this.#options), this.#options.quote].map((text) => Buffer.from(text)[0]);
+    this.keep((row) => {
+      const start = this.words[(this.rowSpans >>> 2) + 2 * row];
+      const first = this.memory[this.memory[start] === quote ? start + 1 : start];
+      return (first > 32 && first !== separator && first !== quote) || !this.#tokensOf(row).every(isBlank);
+    });
   }
 
   /** In `multiLine`, the first line end of a file is the one for all of it. */

@@ -27,7 +27,7 @@ export function needsLineSep(charset: string): HeadwaterError {
 export function spansLines(path: string): Warning {
   return {
     code: "JSON_SPANS_LINES",
-    message: `${path}: the first line is only the start of a value, but each line is read as a record. Set multiLine=true to read the file as one value.`,
+    message: `${path}: the first line is only the start of a value, but each line is read as a record. Set multiLine=true to read the file as one value, or set detect=true.`,
   };
 }
 

@@ -1,4 +1,5 @@
 import { canSplitLines, defineFileFormat } from "@headwater/files";
+import { detect } from "./detect.js";
 import { inferSchema, inspect } from "./infer.js";
 import { readOptions, settings } from "./options.js";
 import { checkRead, decode, usesFilter } from "./read.js";
@@ -21,6 +22,7 @@ export const json = defineFileFormat({
   reader: {
     options: readOptions,
     splittable: ({ multiLine, encoding = "UTF-8", lineSep }) => !multiLine && canSplitLines({ encoding, lineSep }),
+    detect,
     inferSchema,
     inspect,
     usesFilter,

@@ -19,6 +19,7 @@ const shared = {
 };
 
 const readOnly = {
+  detect: flag(false, "Whether to find the options that are not given, such as `multiLine`, from the first megabyte."),
   multiLine: flag(false, "Whether each file is one value, an object or an array of them, on any number of lines."),
   primitivesAsString: flag(false, "Whether numbers and booleans are inferred as STRING.", "primitiveAsString"),
   prefersDecimal: flag(false, "Whether numbers with a fraction are inferred as DECIMAL where they fit one."),

@@ -13,12 +13,21 @@ const shared = {
 };
 
 export const readOptions = z.object({
+  detect: z
+    ._default(z.boolean(), false)
+    .check(z.meta({ description: "Whether to find `fileEncoding` from the first megabyte." })),
+  fileEncoding: z
+    ._default(
+      z.string().check(z.refine((name) => findCharset(name) !== undefined, "must be a known character set")),
+      "UTF-8",
+    )
+    .check(z.meta({ description: "The character set of the lines. Not in Spark." })),
   wholetext: z._default(z.boolean(), false).check(z.meta({ description: "Whether each file is one row." })),
   ...shared,
 });
 
 // Programs often pass one set of options to a read and a write, so this key is no cause for a warning.
-export const writeOptions = z.object(shared).check(z.meta({ openKeys: ["wholetext"] }));
+export const writeOptions = z.object(shared).check(z.meta({ openKeys: ["wholetext", "detect", "fileEncoding"] }));
 
 /** The bytes of `lineSep` as they stand in a file, if it is given. */
 export async function separatorOf({ lineSep, encoding }: z.output<typeof writeOptions>, context: Context) {

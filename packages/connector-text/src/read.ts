@@ -1,8 +1,16 @@
 import { isUtf8 } from "node:buffer";
-import { type ColumnData, StructType, type TaskContext } from "@headwater/core";
-import { canSplitLines, type FileReader, type FileSplit, findCharset, LineChunks } from "@headwater/files";
+import { type ColumnData, limitOf, StructType, type TaskContext } from "@headwater/core";
+import {
+  canSplitLines,
+  type FileReader,
+  type FileSplit,
+  findCharset,
+  LineChunks,
+  readText,
+  sampleText,
+} from "@headwater/files";
 import type * as z from "zod/mini";
-import { fileTooLarge, notOneColumn, notUtf8, separatorNotText } from "./errors.js";
+import { notOneColumn, notUtf8, separatorNotText } from "./errors.js";
 import { readOptions, separatorOf } from "./options.js";
 
 type Task = TaskContext<z.output<typeof readOptions>>;
@@ -10,7 +18,6 @@ type Task = TaskContext<z.output<typeof readOptions>>;
 const LF = 10;
 const CR = 13;
 const BLOCK_BYTES = 2 ** 20;
-const MAX_ROW_BYTES = 2 ** 28;
 
 /** Makes a STRING column of whole lines, by moving them together over their separators. */
 function columnOfLines(bytes: Buffer, separator: Buffer | undefined): ColumnData {
@@ -38,29 +45,46 @@ function columnOfLines(bytes: Buffer, separator: Buffer | undefined): ColumnData
 async function* lines(split: FileSplit, task: Task): AsyncIterable<ColumnData> {
   const separator = await separatorOf(task.options, task);
   if (separator && !isUtf8(separator)) throw separatorNotText(task.options.encoding);
-  const context = { signal: task.signal, warn: () => task.warn(notUtf8(split.file.path)) };
+  const context = { signal: task.signal, conf: task.conf, warn: () => task.warn(notUtf8(split.file.path)) };
   // Each chunk gets new memory, since a batch belongs to its receiver.
   let memory = Buffer.alloc(0);
-  const chunks = new LineChunks(split, { encoding: "UTF-8", lineSep: separator?.toString() }, context, (length) => {
-    memory = Buffer.allocUnsafeSlow(length);
-    return memory;
-  });
+  const chunks = new LineChunks(
+    split,
+    { encoding: task.options.fileEncoding, lineSep: separator?.toString() },
+    context,
+    (length) => {
+      memory = Buffer.allocUnsafeSlow(length);
+      return memory;
+    },
+  );
   for (let length = await chunks.next(); length > 0; length = await chunks.next()) {
     yield columnOfLines(memory.subarray(0, length), separator);
   }
 }
 
-async function* wholeFile({ file }: FileSplit, task: Task): AsyncIterable<ColumnData> {
-  if (file.size === 0) return;
+async function* blocksOf(file: FileSplit["file"]): AsyncIterable<Uint8Array> {
   const reader = file.open();
-  const blocks: Uint8Array[] = [];
   const blockBytes = file.compressed ? BLOCK_BYTES : Math.min(file.size + 1, BLOCK_BYTES);
-  for (let length = blockBytes, total = 0; length === blockBytes; ) {
+  for (let length = blockBytes; length === blockBytes; ) {
     const block = Buffer.allocUnsafe(blockBytes);
     length = await reader.read(block);
-    blocks.push(block.subarray(0, length));
-    total += length;
-    if (total > MAX_ROW_BYTES) throw fileTooLarge(file.path, MAX_ROW_BYTES);
+    yield block.subarray(0, length);
+  }
+}
+
+async function* wholeFile({ file }: FileSplit, task: Task): AsyncIterable<ColumnData> {
+  if (file.size === 0) return;
+  const { fileEncoding } = task.options;
+  const limit = limitOf("recordBytes", task, file.path);
+  const blocks: Uint8Array[] = [];
+  let total = 0;
+  for await (const piece of findCharset(fileEncoding) === "UTF-8"
+    ? blocksOf(file)
+    : readText(file, fileEncoding, task)) {
+    const block = typeof piece === "string" ? Buffer.from(piece) : piece;
+    blocks.push(block);
+    total += block.length;
+    if (total > limit.most) throw limit.exceeded("As one row, the file", { advice: "Read it without wholetext." });
   }
   const stored = Buffer.concat(blocks);
   const isValid = isUtf8(stored);
@@ -71,7 +95,15 @@ async function* wholeFile({ file }: FileSplit, task: Task): AsyncIterable<Column
 
 export const textReader: FileReader<typeof readOptions> = {
   options: readOptions,
-  splittable: (options) => !options.wholetext && findCharset(options.encoding) === "UTF-8" && canSplitLines(options),
+  splittable: (options) =>
+    !options.wholetext &&
+    findCharset(options.encoding) === "UTF-8" &&
+    canSplitLines({ ...options, encoding: options.fileEncoding }),
+  async detect({ files, given }, context) {
+    if (given.has("fileEncoding")) return {};
+    const { encoding } = await sampleText(files, undefined, context);
+    return encoding === "UTF-8" ? {} : { fileEncoding: encoding };
+  },
   inferSchema: async () => new StructType().add("value", "STRING"),
   check({ schema }) {
     if (schema.fields.length > 1) throw notOneColumn(schema);

@@ -1,5 +1,6 @@
 import type { DataType } from "@headwater/core";
 import { defineFileFormat } from "@headwater/files";
+import { detect } from "./detect.js";
 import { inferSchema, inspect } from "./infer.js";
 import { readOptions } from "./options.js";
 import { checkRead, decode } from "./read.js";
@@ -20,6 +21,6 @@ export const xml = defineFileFormat({
   module: { url: import.meta.url, export: "xml" },
   text: true,
   supportsType,
-  reader: { options: readOptions, splittable: () => false, inferSchema, inspect, check: checkRead, decode },
+  reader: { options: readOptions, splittable: () => false, detect, inferSchema, inspect, check: checkRead, decode },
   writer: xmlWriter,
 });

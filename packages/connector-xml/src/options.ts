@@ -31,6 +31,11 @@ const shared = {
 const { enableDateTimeParsingFallback: _notInXml, ...modeOptions } = textReadOptions();
 
 const readOnly = {
+  detect: flag(false, "Whether to find `encoding` from the bytes too, and to set `inferRowTag` and `losslessTypes`."),
+  losslessTypes: flag(
+    false,
+    "Whether inference keeps as STRING what a type would change: `007`, `09:30`, or more digits than a DOUBLE holds.",
+  ),
   inferRowTag: flag(false, "Whether, without `rowTag`, the rows are the child that the root repeats. Not in Spark."),
   excludeAttribute: flag(false, "Whether attributes are left out."),
   ignoreNamespace: flag(false, "Whether names lose their namespace prefix, so that `p:a` is `a`."),

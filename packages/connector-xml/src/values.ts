@@ -1,6 +1,13 @@
 // The text of single values: what type it suggests, and what it is under a given type.
 import { type Context, type DataType, parseValue, type StoredValue } from "@headwater/core";
-import { decimalParser, strictTimeParser, textConverterOf, withAsciiDigits, zoneOf } from "@headwater/files";
+import {
+  decimalParser,
+  losesDigits,
+  strictTimeParser,
+  textConverterOf,
+  withAsciiDigits,
+  zoneOf,
+} from "@headwater/files";
 import { numberCut } from "./errors.js";
 import type { ReadOptions } from "./options.js";
 
@@ -66,6 +73,14 @@ export function parserOf(type: DataType, column: string, options: ReadOptions, c
   }
 }
 
+/** Whether a type would drop leading zeros or digits, or make up the rest of a time such as 09:30 or 2024-03. */
+function wouldChange(text: string, { dateFormat, timestampFormat, prefersDecimal }: ReadOptions): boolean {
+  if (!REAL.test(text)) return (dateFormat ?? timestampFormat) === undefined && /^(T?\d\d?:|\d{4}-\d\d?$)/.test(text);
+  if (/^[+-]?0\d|^\+\d{8,}$/.test(text)) return true;
+  const isBigint = INTEGER.test(text) && BigInt.asIntN(64, BigInt(text)) === BigInt(text);
+  return !isBigint && !prefersDecimal && losesDigits(text);
+}
+
 /** Gives the narrowest type of a text that is not empty. */
 export function typeGuesser(options: ReadOptions, { conf }: Context): (text: string) => DataType {
   const zone = zoneOf(options, conf);
@@ -83,6 +98,7 @@ export function typeGuesser(options: ReadOptions, { conf }: Context): (text: str
     return precision > MAX_PRECISION ? undefined : { kind: "decimal", precision, scale: exact.scale };
   };
   return (text) => {
+    if (options.losslessTypes && wouldChange(text, options)) return { kind: "string" };
     if (INTEGER.test(text) && (text.length < 19 || parseBigint(text) !== undefined)) return { kind: "bigint" };
     const decimal = options.prefersDecimal ? decimalOf(text) : undefined;
     if (decimal) return decimal;

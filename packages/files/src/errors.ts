@@ -1,5 +1,6 @@
 import { HeadwaterError, type Warning } from "@headwater/core";
 import type { StreamCodec } from "./compression/index.js";
+import { shownPath } from "./system/paths.js";
 
 const SYSTEM_CAUSES: Record<string, string> = {
   EACCES: "permission is denied. Check the permissions of it and of its directories.",
@@ -21,14 +22,14 @@ export function systemCode(error: unknown): string {
 function failure(code: string, verb: string, path: string, error: unknown): HeadwaterError {
   if (error instanceof HeadwaterError) return error;
   const cause = SYSTEM_CAUSES[systemCode(error)] ?? (error instanceof Error ? error.message : String(error));
-  return new HeadwaterError(code, `cannot be ${verb}: ${cause}`, { place: { path }, cause: error });
+  return new HeadwaterError(code, `cannot be ${verb}: ${cause}`, { place: { path: shownPath(path) }, cause: error });
 }
 
 export const readFailed = (path: string, error: unknown) => failure("FAILED_READ_FILE", "read", path, error);
 export const writeFailed = (path: string, error: unknown) => failure("TASK_WRITE_FAILED", "written", path, error);
 
 function at(path: string, code: string, message: string, cause?: unknown): HeadwaterError {
-  return new HeadwaterError(code, message, { place: { path }, cause });
+  return new HeadwaterError(code, message, { place: { path: shownPath(path) }, cause });
 }
 
 export const pathNotFound = (path: string) =>
@@ -44,7 +45,33 @@ export const pathMissing = (method: string) =>
   );
 
 export const unknownScheme = (path: string, scheme: string) =>
-  at(path, "UNSUPPORTED_FILE_SYSTEM", `no file system serves "${scheme}:". Use a local path.`);
+  at(
+    path.replace(/\?.*/s, ""),
+    "UNSUPPORTED_FILE_SYSTEM",
+    `no file system serves "${scheme}:". Use a local path, or give createSession one in fileSystems.`,
+  );
+
+export const readOnlySystem = (path: string) =>
+  at(
+    path,
+    "UNSUPPORTED_FILE_SYSTEM",
+    "files there can be read, but not listed or written. Name each file in full, and write elsewhere.",
+  );
+
+export const secretInPath = (path: string) =>
+  at(
+    path,
+    "INVALID_PATH",
+    "this URL cannot have a password or a query here. Take it out, and give any keys as settings.",
+  );
+
+export const connectionLost = (path: string, position: number, reason: string, cause: unknown) =>
+  at(
+    path,
+    "FAILED_READ_FILE",
+    `the connection kept breaking at byte ${position} (${reason}). Check the network, and run the query again.`,
+    cause,
+  );
 
 export const badGlob = (path: string, problem: string) =>
   at(path, "INVALID_GLOB", `${problem}. Put a backslash before a character that is part of a name.`);
@@ -268,4 +295,9 @@ export const mixedLayouts = (path: string, there: readonly string[], written: re
 export function cannotMerge(path: string, column: string, earlier: string, later: string): HeadwaterError {
   const message = `The type is ${later} here and ${earlier} in an earlier file. Give a schema with a type that holds both.`;
   return new HeadwaterError("CANNOT_MERGE_SCHEMAS", message, { place: { path, column } });
+}
+
+export function cannotDetect(): HeadwaterError {
+  const message = "The option detect needs files or a stream. For a DataFrame of strings, give the options themselves.";
+  return new HeadwaterError("INVALID_OPTIONS", message);
 }

@@ -53,6 +53,16 @@ export interface FileInferRequest<Options> {
   inspect(job?: unknown): Promise<unknown[]>;
 }
 
+export interface FileDetectRequest<Options> {
+  readonly options: Options;
+  /** The names of the options that the user gave. */
+  readonly given: ReadonlySet<string>;
+  /** The schema that the user gave, if any. */
+  readonly schema?: StructType;
+  /** In path order, without the empty ones. There is at least one. */
+  readonly files: readonly InputFile[];
+}
+
 export interface DecodeRequest {
   /** All the columns that the files are taken to hold. */
   readonly dataSchema: StructType;
@@ -69,6 +79,8 @@ export interface FileReader<Options extends $ZodObject = $ZodObject> {
   readonly options: Options;
   /** Whether `decode` can start in the middle of a file. */
   splittable(options: output<Options>): boolean;
+  /** Finds from a sample the options that the files need. It is called if the format's option `detect` is true. */
+  detect?(request: FileDetectRequest<output<Options>>, context: Context): Promise<Partial<output<Options>>>;
   /** In place of `inferSchema`, for a format whose columns are always the same, even where there is no file. */
   readonly schema?: StructType;
   inferSchema?(request: FileInferRequest<output<Options>>, context: Context): Promise<StructType>;

@@ -1,10 +1,12 @@
 import { fstatSync, readFileSync } from "node:fs";
 import { constants } from "node:os";
+import { printable } from "@headwater/core/internal";
 import { HELP, type Invocation, parseInvocation, UsageError } from "./cli/arguments.js";
 import { convert } from "./cli/convert.js";
 import { checkTables, withoutPasswords } from "./cli/databases.js";
 import { inputKind, openInput } from "./cli/input.js";
 import { printJsonLines } from "./cli/json-lines.js";
+import { schemaText } from "./cli/schema.js";
 import { openSession } from "./cli/session.js";
 import { Terminal } from "./cli/terminal.js";
 
@@ -22,7 +24,7 @@ async function run(invocation: Invocation, signal: AbortSignal, terminal: Termin
   const { command, paths, limit } = invocation;
   const print = (text: string | number | undefined) => {
     terminal.clear();
-    if (text !== undefined) console.log(String(text));
+    if (text !== undefined) console.log(printable(String(text)));
   };
   if (command === "formats") return print((await (await import("./cli/formats.js")).formatsText(paths)).trimEnd());
   if (command === "sql") {
@@ -33,12 +35,19 @@ async function run(invocation: Invocation, signal: AbortSignal, terminal: Termin
   if (command === "convert") return print(await convert(invocation, signal, terminal));
   const session = openSession(invocation, terminal);
   try {
-    const frame = await openInput({ session, kind: inputKind(invocation, paths), paths, invocation, signal, terminal });
+    const frame = await openInput({
+      session,
+      kind: await inputKind(invocation, paths, session, signal),
+      paths,
+      invocation,
+      signal,
+      terminal,
+    });
     const withBar = { signal, onProgress: terminal.progress };
     if (command === "show") await frame.show(limit ?? SHOWN_ROWS, SHOWN_CHARACTERS, false, { signal });
     // A bar would get among rows that reach the screen, also through a pager.
     if (command === "cat") await printJsonLines(frame, fstatSync(process.stdout.fd).isFile() ? withBar : { signal });
-    if (command === "schema") print((await frame.schema({ signal })).treeString().trimEnd());
+    if (command === "schema") print(await schemaText(frame, signal));
     if (command === "count") print(await frame.count(withBar));
   } finally {
     await session.stop();

@@ -2,6 +2,7 @@ import type { RecordBatch, Table } from "apache-arrow";
 import { invalidArgument } from "../errors.js";
 import { Column, columnFrom, expr, expressionOf } from "../expressions/column.js";
 import type { PartitionMapper, Plan } from "../plan/plan.js";
+import { printable } from "../printable.js";
 import type { ActionOptions } from "../run/action.js";
 import type { Services } from "../session/services.js";
 import { GLOBAL_DATABASE } from "../session/views.js";
@@ -23,7 +24,7 @@ export let newDataFrame: <Item, Connectors extends Connector>(
 ) => DataFrame<Item, Connectors>;
 
 function print(text: string): string {
-  console.log(text);
+  console.log(printable(text));
   return text;
 }
 
@@ -258,6 +259,11 @@ export class DataFrame<Item = Row, Connectors extends Connector = Connector> imp
 
   schema(options: ActionOptions = {}): Promise<StructType> {
     return this.#results.schema(options);
+  }
+
+  /** The options that `detect` found for the first source. With those that were given, they read it the same way. */
+  detectedOptions(options: ActionOptions = {}): Promise<Record<string, unknown>> {
+    return this.#results.detectedOptions(options);
   }
 
   /** Prints the schema as a tree, and returns that text. */

@@ -7,6 +7,7 @@ import { explainStages } from "../plan/explain.js";
 import { partitionCount, planStages } from "../plan/physical.js";
 import type { Plan, ResolvedPlan } from "../plan/plan.js";
 import { resolvePlan } from "../plan/resolve.js";
+import { childrenOfStep } from "../plan/walk.js";
 import type { Action, ActionOptions } from "../run/action.js";
 import { throwIfAborted, untilGivenUp } from "../run/lifetime.js";
 import type { Runtime } from "../run/placement.js";
@@ -77,6 +78,12 @@ export class Results {
 
   schema(options: ActionOptions): Promise<StructType> {
     return this.#run(options, async ({ fields }) => new StructType(fields));
+  }
+
+  detectedOptions(options: ActionOptions): Promise<Record<string, unknown>> {
+    const first = (plan: ResolvedPlan | undefined): Record<string, unknown> =>
+      plan?.kind === "relation" ? structuredClone(plan.relation.detected) : plan ? first(childrenOfStep(plan)[0]) : {};
+    return this.#run(options, async (plan) => first(plan));
   }
 
   explanation(options: ActionOptions): Promise<string> {

@@ -39,7 +39,11 @@ export function localProvider(name: string, schema: StructType, batchesFor: Batc
 function localRelation(name: string, fields: readonly StructField[], batches: Batches, count?: number): ResolvedPlan {
   const schema = new StructType(fields);
   const provider = localProvider(name, schema, batches, count);
-  return { kind: "relation", fields, relation: { provider, options: {}, secrets: [], paths: [], schema, fields } };
+  return {
+    kind: "relation",
+    fields,
+    relation: { provider, options: {}, secrets: [], detected: {}, paths: [], schema, fields },
+  };
 }
 
 function constantRows(fields: readonly StructField[], rows: readonly (readonly StoredValue[])[]): ResolvedPlan {

@@ -28,6 +28,8 @@ export interface Load {
   readonly schema?: StructType;
   /** Whether a null in a field that `schema` declares non-null is an error, whatever the source says. */
   readonly strict?: boolean;
+  /** Whether SQL names the files in place of a table. */
+  readonly isFileQuery?: boolean;
 }
 
 export type PartitionMapper = (index: number, rows: AsyncIterable<Row>) => Iterable<unknown> | AsyncIterable<unknown>;
@@ -125,6 +127,8 @@ export type TablePlan = Extract<Plan, { kind: "table" }>;
 export interface Relation {
   readonly provider: DataSourceProvider;
   readonly options: unknown;
+  /** Those of the options that the connector found from the data. */
+  readonly detected: Readonly<Record<string, unknown>>;
   readonly secrets: readonly string[];
   readonly paths: readonly string[];
   readonly input?: SourceInput;

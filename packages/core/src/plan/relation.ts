@@ -3,6 +3,7 @@ import { throwIfAborted, untilAborted } from "../run/lifetime.js";
 import { place, type Runtime } from "../run/placement.js";
 import { runAll } from "../run/schedule.js";
 import type { Binding } from "../run/task.js";
+import { givenNames, knowsOption } from "../session/options.js";
 import type { InferContext } from "../spi/context.js";
 import type { DataSourceProvider, MayMatch, SourceReader } from "../spi/provider.js";
 import { type StructField, sameType } from "../types/data-type.js";
@@ -23,7 +24,7 @@ export function readerOf(provider: DataSourceProvider): SourceReader {
 function inferContext(binding: Binding, runtime: Runtime): InferContext {
   const { action } = runtime;
   // What inference reads is not the action's progress.
-  const quiet = { ...runtime, reporter: { warn: action.warn, count: () => {} } };
+  const quiet = { ...runtime, reporter: { warn: action.warn, count: () => {}, fileSystems: action.fileSystems } };
   return {
     ...planningContext(binding.conf, action),
     count: quiet.reporter.count,
@@ -60,12 +61,24 @@ async function findRelation(load: Load, mayMatch: MayMatch, runtime: Runtime): P
   const paths = load.spooled ? [await untilAborted(load.spooled(), action.signal)] : load.paths;
   const provider = typeof format === "string" ? await registry.provider(format) : format;
   const reader = readerOf(provider);
-  const { options, secrets } = optionsFor(provider, reader.options, { ...load, paths }, action);
-  const context = inferContext({ provider, options, conf: confFor(provider, action) }, runtime);
+  const conf = confFor(provider, action);
+  const detects = load.isFileQuery && conf["headwater.sql.detect"] === "true" && knowsOption(reader.options, "detect");
+  const asked = detects ? new Map([["detect", { key: "detect", value: true }], ...load.options]) : load.options;
+  const { options: parsed, secrets } = optionsFor(provider, reader.options, { ...load, options: asked, paths }, action);
   if (load.input && !reader.acceptsInput) {
     throw invalidArgument(`The format "${provider.shortName}" cannot read a DataFrame. Give it a path.`);
   }
-  const request = { options, paths, ...(load.input && { input: await load.input(action.signal) }) };
+  const source = { paths, ...(load.input && { input: await load.input(action.signal) }) };
+  const detected = await ask(provider, "detect its options", action, async () => {
+    if (!reader.detectOptions) return {};
+    const names = givenNames(reader.options, asked);
+    const request = { ...source, options: parsed, given: names, schema: given };
+    const all = await reader.detectOptions(request, inferContext({ provider, options: parsed, conf }, runtime));
+    return Object.fromEntries(Object.entries(all).filter(([name]) => !names.has(name)));
+  });
+  const options = Object.keys(detected).length > 0 ? { ...(parsed as object), ...detected } : parsed;
+  const context = inferContext({ provider, options, conf }, runtime);
+  const request = { ...source, options };
   const found = await ask(provider, "find its schema", action, async () => {
     if (given) return (await reader.resolveSchema?.({ ...request, schema: given, mayMatch }, context)) ?? given;
     if (reader.inferSchema) return reader.inferSchema(request, context);
@@ -81,7 +94,7 @@ async function findRelation(load: Load, mayMatch: MayMatch, runtime: Runtime): P
     );
   }
   const schema = given && load.strict ? asDeclared(found, given) : new StructType(found.fields);
-  return { ...request, provider, secrets, schema, fields: withMetadata(schema, reader) };
+  return { ...request, provider, secrets, detected, schema, fields: withMetadata(schema, reader) };
 }
 
 /** Finds a source's schema once, however many actions ask at the same time. A failure is not remembered. */

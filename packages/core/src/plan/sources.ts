@@ -62,7 +62,7 @@ async function planOfTable(table: TablePlan, runtime: Runtime): Promise<Plan> {
   }
   const plan = filePlans.get(table) ?? {
     kind: "load",
-    load: { format, options: table.options ?? new Map(), paths: [path] },
+    load: { format, options: table.options ?? new Map(), paths: [path], isFileQuery: true },
   };
   filePlans.set(table, plan);
   return plan;

@@ -130,6 +130,12 @@ export function knowsOption(schema: $ZodType, key: string): boolean {
   return isOpen || memberFor(schema, key) !== undefined;
 }
 
+/** The schema's own names for the options that were given, under whatever spelling. */
+export function givenNames(schema: $ZodType, given: GivenOptions): Set<string> {
+  const members = new Set([...given.keys()].map((key) => memberFor(schema, key)));
+  return new Set(optionNames(schema).filter((name) => members.has(memberFor(schema, name))));
+}
+
 export function isSecretOption(schema: $ZodType, key: string): boolean {
   const member = memberFor(schema, key);
   return member !== undefined && metadataOf(member).secret === true;

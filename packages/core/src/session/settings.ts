@@ -3,6 +3,7 @@ import { findTimeZone, type TimeZone, UTC } from "@headwater/kernels";
 import { HeadwaterError } from "../errors.js";
 import { suggestion } from "../nearest.js";
 import type { Warning } from "../spi/context.js";
+import { LIMITS, limitKey } from "../spi/limits.js";
 import type { DataType } from "../types/data-type.js";
 import { withoutSecrets } from "./secrets.js";
 
@@ -80,6 +81,13 @@ const SETTINGS = new Map<string, Setting>(
     },
     "headwater.engine.memoryLimit": bytes(2 ** 30, 32 * 2 ** 20),
     "headwater.engine.tempDirectory": { ...text(""), fallback: undefined },
+    ...Object.fromEntries(
+      Object.entries(LIMITS).map(([name, { fallback, unit }]) => [
+        limitKey(name),
+        unit === "bytes" ? bytes(fallback, 1024) : count(fallback),
+      ]),
+    ),
+    "headwater.sql.detect": oneOf("false", "true"),
     "headwater.minWorkerBytes": bytes(8 * 2 ** 20, 0),
     "headwater.parallelism": count(Math.min(availableParallelism(), MAX_DEFAULT_THREADS)),
   }),
@@ -109,8 +117,8 @@ export class Settings implements RuntimeConfig {
   readonly #connectorPrefixes: readonly string[];
   readonly #warn: (warning: Warning) => void;
 
-  constructor(shortNames: readonly string[], warn: (warning: Warning) => void) {
-    this.#connectorPrefixes = shortNames.flatMap(settingsPrefixes);
+  constructor(shortNames: readonly string[], warn: (warning: Warning) => void, otherPrefixes: readonly string[] = []) {
+    this.#connectorPrefixes = [...shortNames.flatMap(settingsPrefixes), ...otherPrefixes];
     this.#warn = warn;
   }
 

@@ -92,6 +92,13 @@ export interface ScanRequest<Options = unknown> extends ReadRequest<Options> {
   readonly mayMatch: MayMatch;
 }
 
+export interface DetectRequest<Options = unknown> extends ReadRequest<Options> {
+  /** The names of the options that the user gave, as the connector spells them. */
+  readonly given: ReadonlySet<string>;
+  /** The schema that the user gave, if any. */
+  readonly schema?: StructType;
+}
+
 export interface SourceReader<Options extends OptionsSchema = OptionsSchema, Job = unknown, Partition = unknown> {
   readonly options: Options;
   readonly acceptsInput?: boolean;
@@ -100,6 +107,8 @@ export interface SourceReader<Options extends OptionsSchema = OptionsSchema, Job
    * `pruneColumns` when they are needed, each with more leading underscores if the schema has its name.
    */
   readonly metadataColumns?: readonly StructField[];
+  /** Finds options from the data, once a DataFrame and before its schema. They never replace one that the user gave. */
+  detectOptions?(request: DetectRequest<output<Options>>, context: Context): Promise<Readonly<Record<string, unknown>>>;
   /** Finds the schema, once a DataFrame, if the user gave none. Without this member the user must give one. */
   inferSchema?(request: ReadRequest<output<Options>>, context: InferContext): Promise<StructType>;
   /** Checks a schema that the user gave, once a DataFrame, and returns the one to read with. */

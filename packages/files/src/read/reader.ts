@@ -10,6 +10,7 @@ import type { $ZodType } from "zod/v4/core";
 import { noMetadata } from "../errors.js";
 import type { FileSplit } from "../format.js";
 import { sourceOptions, withOptions } from "../options.js";
+import { detectOptions } from "./detect.js";
 import { inputFile } from "./input-file.js";
 import { METADATA_COLUMN, metadataOf } from "./metadata.js";
 import type { Options, ReadableFormat } from "./readable.js";
@@ -64,6 +65,7 @@ export function sourceReader(format: ReadableFormat): SourceReader<$ZodType<Opti
     options: withOptions(reader.options, sourceOptions) as $ZodType as $ZodType<Options>,
     acceptsInput: text && "lineSep" in reader.options._zod.def.shape,
     metadataColumns: [METADATA_COLUMN],
+    detectOptions: reader.detect && ((request, context) => detectOptions(format, request, context)),
     inferSchema: (request, context) => inferSchema(format, request, context),
     resolveSchema: (request, context) => resolveSchema(format, request, context),
     newScanBuilder: (request, context) => newScanBuilder(format, request, context),

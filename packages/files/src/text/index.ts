@@ -7,5 +7,6 @@ export { checkCorruptColumn, corruptColumnName, type Fault, MalformedRows } from
 export { textOptions, textReadOptions, zoneOf } from "./options.js";
 export { readText } from "./read-text.js";
 export { canEvaluate, evaluate } from "./row-filter.js";
+export { losesDigits, sampleText, type TextSample } from "./sample.js";
 export { rowSampler } from "./sampling.js";
 export { decimalParser, ISO_DATE, isUsEnglish, strictTimeParser, textConverterOf, withAsciiDigits } from "./values.js";

@@ -44,7 +44,7 @@ export const HELP = `Usage: headwater COMMAND [PATH...] [FLAGS]
 Commands
   show INPUT...             Print the first rows as a table
   cat INPUT...              Print every row as a line of JSON
-  schema INPUT...           Print the columns and their types
+  schema INPUT...           Print the columns, their types and the detected options
   count INPUT...            Print the number of rows
   convert INPUT... OUTPUT   Write the rows somewhere else, in any format
   sql [STATEMENTS]          Run Spark SQL; without any, start a prompt

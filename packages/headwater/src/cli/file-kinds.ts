@@ -35,8 +35,11 @@ const EVERY_DIGIT = {
   timestampNTZFormat: "yyyy-MM-dd'T'HH:mm:ss.SSSSSS",
 };
 const RFC_4180 = { header: "true", escape: '"' };
+const DETECT = { detect: "true" };
+/** How CSV is read if detection is turned off. */
+const UNDETECTED_CSV = { ...RFC_4180, inferSchema: "true", multiLine: "true" };
 const DEFAULTS: Record<"read" | "write", Record<string, Options | undefined>> = {
-  read: { csv: { ...RFC_4180, inferSchema: "true", multiLine: "true" }, xml: { inferRowTag: "true" } },
+  read: { csv: DETECT, json: DETECT, xml: { ...DETECT, inferRowTag: "true" }, text: DETECT },
   write: {
     json: EVERY_DIGIT,
     xml: { ...EVERY_DIGIT, rowTag: "ROW" },
@@ -88,7 +91,14 @@ export function withDefaults(
   given: Options,
 ): Record<string, string> {
   const keys = Object.keys(given).map((key) => key.toLowerCase().replace("delimiter", "sep"));
-  const defaults = { ...DEFAULTS[side][format], ...options };
+  const detects = !Object.entries(given).some(([key, value]) => /^detect=\s*false\s*$/i.test(`${key}=${value}`));
+  const isCsvRead = side === "read" && format === "csv";
+  const defaults: Record<string, string> = {
+    ...(isCsvRead && !detects ? UNDETECTED_CSV : DEFAULTS[side][format]),
+    ...options,
+  };
+  // A file's contents say more about its separator than its name does.
+  if (isCsvRead && detects) delete defaults.sep;
   // Quotes are doubled, whichever character they are.
   const quote = Object.entries(given).find(([key]) => key.toLowerCase() === "quote")?.[1];
   if (quote && "escape" in defaults) defaults.escape = quote;

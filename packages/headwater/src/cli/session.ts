@@ -18,5 +18,9 @@ export const installedConnectors = (): LazyConnector[] =>
 export function openSession({ command, from, to, conf }: Invocation, terminal: Terminal) {
   // Looking takes some milliseconds, which a command that names only built-in formats is spared.
   const looks = command === "sql" || [from, to].some((name) => name !== undefined && !builtInNamed(name));
-  return createSession({ conf, connectors: looks ? installedConnectors() : [], onWarning: terminal.warn });
+  return createSession({
+    conf: { "headwater.sql.detect": "true", ...conf },
+    connectors: looks ? installedConnectors() : [],
+    onWarning: terminal.warn,
+  });
 }

@@ -1,0 +1,34 @@
+import type { Context, DetectRequest } from "@headwater/core";
+import { cannotDetect } from "../errors.js";
+import { inputFile } from "./input-file.js";
+import { listFiles } from "./listing.js";
+import type { Options, ReadableFormat } from "./readable.js";
+
+/** Asks the format for the options that its files need, if the option `detect` is on. */
+export async function detectOptions(
+  { reader, text = false }: ReadableFormat,
+  request: DetectRequest<Options>,
+  context: Context,
+): Promise<Partial<Options>> {
+  const { options, given, schema } = request;
+  if (options.detect !== true || !reader.detect) return {};
+  if (request.input) throw cannotDetect();
+  const listed = (await listFiles(request, context)).files.filter(({ file }) => file.size > 0);
+  const files = listed.map(({ file }) => inputFile(file, text, context));
+  for (; files.length > 0; files.shift()) {
+    try {
+      return await reader.detect({ options, given, schema, files }, context);
+    } catch (error) {
+      // The read that follows reports a damaged file, or passes over it if it may.
+      const isReadable = await files[0]
+        .open()
+        .read(new Uint8Array(2 ** 20))
+        .then(
+          () => true,
+          () => false,
+        );
+      if (isReadable || context.signal.aborted) throw error;
+    }
+  }
+  return {};
+}
