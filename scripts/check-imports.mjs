@@ -9,13 +9,14 @@ const RULES = [
   [/^kernels$/, []],
   [/^core$/, ["kernels"]],
   [/^files$/, ["core", "kernels", "kernels/codecs"]],
+  [/^fs-/, ["core", "files"]],
   [/^connector-/, ["core", "files", "kernels", "kernels/codecs"]],
   [/^testkit$/, ["core"]],
   [/^create-headwater-connector$/, []],
   [/^sql$/, ["core", "core/internal"]],
   [/^catalog$/, ["core", "core/internal", "files/internal", "sql/internal"]],
   [/^engine-duckdb$/, ["core", "core/internal", "kernels"]],
-  [/^headwater$/, [...packages.map(({ folder }) => folder), "connector-jdbc/arguments"]],
+  [/^headwater$/, [...packages.map(({ folder }) => folder), "core/internal", "connector-jdbc/arguments"]],
 ];
 const SPECIFIER = /(?:\bfrom\s+|\bimport\s*\(?\s*)"([^"\s]+)"/g;
 

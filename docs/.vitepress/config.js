@@ -8,6 +8,7 @@ const SECTIONS = {
     "expressions",
     "files",
     "detect",
+    "remote-files",
     "partitions",
     "compression",
     "writing",

@@ -1,6 +1,6 @@
 // A catalog's records in memory, and transactions over them and the tables' files.
 import { HeadwaterError } from "@headwater/core";
-import { carryOutWork, type FileWork } from "@headwater/files/internal";
+import { carryOutWork, type FileSystem, type FileWork } from "@headwater/files/internal";
 import { outcomeUnknown, unfinished } from "./errors.js";
 import { ABOUT, FORMAT_VERSION, type Section, WORK } from "./records.js";
 import type { CatalogChange, CatalogStore } from "./store/store.js";
@@ -24,6 +24,7 @@ export class Transaction {
 
 export class Ledger {
   readonly #store: CatalogStore;
+  readonly #files: FileSystem;
   /** Turns the paths in stored work into absolute ones. */
   readonly #resolve: (location: string) => string;
   readonly #sections = new Map<string, Map<string, unknown>>();
@@ -32,8 +33,9 @@ export class Ledger {
   #version = 0;
   #reading: Promise<unknown> = Promise.resolve();
 
-  constructor(store: CatalogStore, resolve: (location: string) => string) {
+  constructor(store: CatalogStore, files: FileSystem, resolve: (location: string) => string) {
     this.#store = store;
+    this.#files = files;
     this.#resolve = resolve;
   }
 
@@ -71,7 +73,7 @@ export class Ledger {
     for (const [key, work] of [...this.all(WORK)]) {
       if (this.#done.has(key) || (table !== undefined && work.table !== table)) continue;
       try {
-        for (const step of work.steps) await carryOutWork({ ...step, root: this.#resolve(step.root) });
+        for (const step of work.steps) await carryOutWork(this.#files, { ...step, root: this.#resolve(step.root) });
         this.#done.add(key);
       } catch (error) {
         // A table whose files are stuck must not hold up the others.

@@ -2,6 +2,7 @@
 import { pathToFileURL } from "node:url";
 import { type TableInfo, typeName } from "@headwater/core";
 import { type CatalogMethods, GLOBAL_DATABASE, parseTableName, resolvePlan } from "@headwater/core/internal";
+import { isUrl } from "@headwater/files/internal";
 import type { RelationRecord } from "./records.js";
 import { repairTable } from "./statements/alter.js";
 import { createTable } from "./tables/lifecycle.js";
@@ -63,7 +64,8 @@ export function catalogMethods(warehouse: Warehouse): CatalogMethods {
         .databases()
         .filter(({ name }) => matches(name, pattern))
         .map(({ name, comment = null, location }) => {
-          return { name, description: comment, locationUri: pathToFileURL(warehouse.absolute(location)).href };
+          const path = warehouse.absolute(location);
+          return { name, description: comment, locationUri: isUrl(path) ? path : pathToFileURL(path).href };
         }),
     listTables: async (given, pattern) => listTables(warehouse, given && database(given), pattern),
     async listColumns(name) {

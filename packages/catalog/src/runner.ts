@@ -1,7 +1,13 @@
 // What core asks of a catalog.
-import { HeadwaterError } from "@headwater/core";
-import { asHeadwaterError, type CatalogRunner, type Runtime, secretsIn } from "@headwater/core/internal";
-import { absolutePath } from "@headwater/files/internal";
+import { type Context, HeadwaterError } from "@headwater/core";
+import {
+  asHeadwaterError,
+  type CatalogRunner,
+  planningContext,
+  type Runtime,
+  secretsIn,
+} from "@headwater/core/internal";
+import { absolutePath, fileSystemFor } from "@headwater/files/internal";
 import { Ledger } from "./ledger.js";
 import { catalogMethods } from "./methods.js";
 import { readStatement } from "./statements/index.js";
@@ -15,6 +21,14 @@ import { locationIn, Warehouse } from "./warehouse.js";
 
 export function newRunner(own?: CatalogStore): CatalogRunner {
   const ledgers = new Map<string, Ledger>();
+  // A ledger outlives actions and serves several at once, so it takes the newest one's settings and none's signal.
+  let newest: Context;
+  const files = fileSystemFor({
+    signal: new AbortController().signal,
+    warn: (warning) => newest.warn(warning),
+    onClose: (close) => newest.onClose(close),
+    fileSystem: async (scheme) => newest.fileSystem?.(scheme),
+  });
 
   async function open(runtime: Runtime): Promise<Warehouse> {
     const { conf, hide } = runtime.action;
@@ -24,9 +38,10 @@ export function newRunner(own?: CatalogStore): CatalogRunner {
       throw new HeadwaterError("INVALID_CONF_VALUE", message);
     }
     secretsIn("url", url).forEach(hide);
+    newest = planningContext(conf, runtime.action);
     const key = JSON.stringify([directory, url]);
-    const store = () => own ?? (url ? new PostgresqlStore(url) : new DirectoryStore(directory));
-    const ledger = ledgers.get(key) ?? new Ledger(store(), (location) => locationIn(directory, location));
+    const store = () => own ?? (url ? new PostgresqlStore(url) : new DirectoryStore(files, directory));
+    const ledger = ledgers.get(key) ?? new Ledger(store(), files, (location) => locationIn(directory, location));
     ledgers.set(key, ledger);
     await ledger.refresh();
     return new Warehouse(ledger, directory, runtime);

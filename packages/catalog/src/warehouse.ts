@@ -1,7 +1,8 @@
 // The catalog as one action sees it: what names mean, and where things lie.
-import { isAbsolute, join, relative, sep } from "node:path";
+
 import { HeadwaterError } from "@headwater/core";
-import { GLOBAL_DATABASE, type Runtime, tableNotFound } from "@headwater/core/internal";
+import { GLOBAL_DATABASE, planningContext, type Runtime, tableNotFound } from "@headwater/core/internal";
+import { below, type FileSystem, fileSystemFor, isAbsolute, isWithin, join } from "@headwater/files/internal";
 import { databaseNotFound, fullName } from "./errors.js";
 import type { Ledger } from "./ledger.js";
 import {
@@ -19,8 +20,6 @@ const DEFAULT: DatabaseRecord = { name: DEFAULT_DATABASE, location: "", comment:
 
 export const locationIn = (directory: string, stored: string) =>
   isAbsolute(stored) ? stored : join(directory, stored);
-
-export const isWithin = (directory: string, path: string) => join(path, sep).startsWith(join(directory, sep));
 
 /** A name becomes a directory's, so it must be unable to lead out of the warehouse. */
 export function checkNewName(name: string): void {
@@ -44,11 +43,13 @@ export class Warehouse {
   readonly ledger: Ledger;
   readonly directory: string;
   readonly runtime: Runtime;
+  readonly files: FileSystem;
 
   constructor(ledger: Ledger, directory: string, runtime: Runtime) {
     this.ledger = ledger;
     this.directory = directory;
     this.runtime = runtime;
+    this.files = fileSystemFor(planningContext(runtime.action.conf, runtime.action));
   }
 
   absolute(location: string): string {
@@ -57,7 +58,7 @@ export class Warehouse {
 
   /** An absolute path in the form in which records hold it. */
   stored(path: string): string {
-    return isWithin(this.directory, path) ? relative(this.directory, path).replaceAll(sep, "/") : path;
+    return isWithin(this.directory, path) ? below(this.directory, path) : path;
   }
 
   databases(): DatabaseRecord[] {

@@ -7,7 +7,7 @@ const SCHEMA = StructType.fromDDL("path STRING, modificationTime TIMESTAMP, leng
 
 /** The columns that the listing gives, with no read. */
 const LISTED: Record<string, (file: InputFile) => string | bigint> = {
-  path: ({ path }) => `file:${path}`,
+  path: ({ path }) => (/^[a-z][a-z\d+.-]+:\/\//i.test(path) ? path : `file:${path}`),
   modificationTime: ({ modifiedAt }) => BigInt(modifiedAt) * 1000n,
   length: ({ size }) => BigInt(size),
 };

@@ -4,5 +4,7 @@ export { defineFileFormat, type FileSource } from "./define.js";
 export type * from "./format.js";
 export { mergeSchemas } from "./read/merge.js";
 export { type Bound, isPrunable, mayBe, type Summary } from "./read/prune.js";
+export type * from "./system/file-system.js";
+export { type ResumeOptions, readResuming } from "./system/resume.js";
 export * from "./text/index.js";
 export * from "./text-output/index.js";

@@ -3,6 +3,7 @@ import {
   type Connector,
   createSession as createCoreSession,
   type Engine,
+  type LazyFileSystem,
   type Session,
   type SessionOptions,
   type SqlLanguage,
@@ -15,6 +16,20 @@ const catalog: CatalogProvider = {
   name: "warehouse",
   load: async () => (await import("@headwater/catalog")).catalog.load(),
 };
+const fileSystems: LazyFileSystem[] = [
+  {
+    name: "@headwater/fs-s3",
+    schemes: ["s3", "s3a"],
+    settingPrefixes: ["fs.s3a.", "spark.hadoop.fs.s3a."],
+    load: async () => (await import("@headwater/fs-s3")).s3,
+  },
+  {
+    name: "@headwater/fs-http",
+    schemes: ["http", "https"],
+    settingPrefixes: ["headwater.http."],
+    load: async () => (await import("@headwater/fs-http")).http,
+  },
+];
 
 /** A session that has SQL, an engine and a catalog, and knows the built-in formats and any others in `connectors`. */
 export function createSession<const Connectors extends Connector = never>(
@@ -24,6 +39,7 @@ export function createSession<const Connectors extends Connector = never>(
   return createCoreSession({
     ...options,
     connectors,
+    fileSystems: [fileSystems, options.fileSystems ?? []].flat(),
     engine: options.engine ?? engine,
     sql: options.sql ?? sql,
     catalog: options.catalog ?? catalog,

@@ -1,8 +1,7 @@
 // ALTER TABLE, ALTER VIEW and MSCK REPAIR TABLE.
-import { isAbsolute, join } from "node:path";
 import { HeadwaterError, StructType } from "@headwater/core";
 import { readField } from "@headwater/core/internal";
-import { absolutePath, checkFileTypes, contentsOf, fileSystemFor } from "@headwater/files/internal";
+import { absolutePath, checkFileTypes, contentsOf, isAbsolute, isWithin, join } from "@headwater/files/internal";
 import { type Parser, readColumns, readKey, withSessionTypes } from "@headwater/sql/internal";
 import { alreadyExists, fullName, notAView, partitionNotFound, unsupported } from "../errors.js";
 import { type Properties, partitionsOf, type RelationRecord, relationsOf } from "../records.js";
@@ -10,7 +9,7 @@ import { checkDistinct } from "../tables/define.js";
 import { withHiveProperties } from "../tables/hive.js";
 import { addFoundPartitions, alterTable, changeFiles } from "../tables/lifecycle.js";
 import { fieldsOf, type PartitionSpec, Partitions } from "../tables/partitions.js";
-import { isWithin, type Warehouse } from "../warehouse.js";
+import type { Warehouse } from "../warehouse.js";
 import { type Command, doing, readPartitionSpec, readPath, readPropertyList, specText } from "./clauses.js";
 import { readRedefineView } from "./views.js";
 
@@ -120,7 +119,7 @@ function readDropPartitions(parser: Parser, name: Name): Command {
       for (const { name: partition, location: root } of dropped) {
         transaction.set(partitionsOf(table), partition, null);
         const isOwn = table.managed && root !== partitions.root && isWithin(partitions.root, root) && !kept.has(root);
-        if (isOwn) steps.push({ root, add: [], remove: [...(await contentsOf(root)), ""] });
+        if (isOwn) steps.push({ root, add: [], remove: [...(await contentsOf(warehouse.files, root)), ""] });
       }
       changeFiles(transaction, table, steps, warehouse);
       return table;
@@ -169,7 +168,7 @@ export function repairTable(name: Name, warehouse: Warehouse, change: "ADD" | "D
     }
     const known = Partitions.needed(table, warehouse).all();
     for (const { name: partition, location } of change === "ADD" ? [] : known) {
-      if (!(await fileSystemFor(location).stat(location))) transaction.set(partitionsOf(table), partition, null);
+      if (!(await warehouse.files.stat(location))) transaction.set(partitionsOf(table), partition, null);
     }
     if (change !== "DROP") await addFoundPartitions(transaction, table, warehouse);
     return table;

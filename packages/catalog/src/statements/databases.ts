@@ -1,8 +1,7 @@
 // CREATE DATABASE, DROP DATABASE and USE.
-import { join } from "node:path";
 import { HeadwaterError } from "@headwater/core";
 import { GLOBAL_DATABASE } from "@headwater/core/internal";
-import { fileSystemFor } from "@headwater/files/internal";
+import { join } from "@headwater/files/internal";
 import { type Parser, readText } from "@headwater/sql/internal";
 import { DATABASES, DEFAULT_DATABASE, type Properties } from "../records.js";
 import { dropRelation } from "../tables/lifecycle.js";
@@ -53,7 +52,7 @@ export function readDropDatabase(parser: Parser): Command {
       for (const relation of relations) await dropRelation(transaction, relation, warehouse);
       // Only an empty directory goes: other files in it are not the catalog's.
       const path = warehouse.absolute(location);
-      const status = await fileSystemFor(path).stat(path);
+      const status = await warehouse.files.stat(path);
       if (status?.kind === "directory" && !status.isLink)
         transaction.changeFiles(name, [{ root: location, add: [], remove: [""] }]);
       transaction.set(DATABASES, name, null);

@@ -1,11 +1,10 @@
 // DROP TABLE, DROP VIEW and TRUNCATE TABLE.
 import { HeadwaterError } from "@headwater/core";
-import { contentsOf } from "@headwater/files/internal";
+import { contentsOf, isWithin } from "@headwater/files/internal";
 import type { Parser } from "@headwater/sql/internal";
 import { fullName, partitionNotFound } from "../errors.js";
 import { alterTable, changeFiles, dropRelation } from "../tables/lifecycle.js";
 import { Partitions } from "../tables/partitions.js";
-import { isWithin } from "../warehouse.js";
 import { type Command, doing, readPartitionSpec, specText } from "./clauses.js";
 
 export function readDrop(parser: Parser, kind: "table" | "view"): Command {
@@ -46,7 +45,7 @@ export function readTruncate(parser: Parser): Command {
         throw new HeadwaterError("UNSUPPORTED_FEATURE.TRUNCATE_EXTERNAL_TABLE", message, { place: { path: foreign } });
       }
       const steps = [];
-      for (const root of roots) steps.push({ root, add: [], remove: await contentsOf(root) });
+      for (const root of roots) steps.push({ root, add: [], remove: await contentsOf(warehouse.files, root) });
       changeFiles(transaction, table, steps, warehouse);
       return table;
     }),

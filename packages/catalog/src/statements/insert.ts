@@ -1,13 +1,12 @@
 // INSERT and LOAD DATA.
 import { HeadwaterError } from "@headwater/core";
 import { type Expression, type Plan, planningContext } from "@headwater/core/internal";
-import { absolutePath, fileSystemFor, stageCopies } from "@headwater/files/internal";
+import { isWithin, stageCopies } from "@headwater/files/internal";
 import { type Parser, seesQuery, withCommonTables } from "@headwater/sql/internal";
 import { fullName, unsupported } from "../errors.js";
 import { commitFiles } from "../tables/commit.js";
 import { type Insert, insertInto } from "../tables/insert.js";
 import { Partitions } from "../tables/partitions.js";
-import { isWithin } from "../warehouse.js";
 import { type Command, doing, readPartitionSpec, readPath } from "./clauses.js";
 
 function readTarget(parser: Parser): Omit<Insert, "query"> {
@@ -86,6 +85,6 @@ export function readLoadData(parser: Parser): Command {
     });
     // The originals go only once their copies are committed, so a crash in between loses nothing.
     const moved = keepsOriginals ? [] : originals.filter((path) => !isWithin(partitions.root, path));
-    await fileSystemFor(absolutePath(source)).delete(moved);
+    await warehouse.files.delete(moved);
   });
 }

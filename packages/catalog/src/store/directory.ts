@@ -1,7 +1,6 @@
 // The embedded store: a file for each version, and a summary that saves reading them all. See docs/tables.md.
-import { join } from "node:path";
 import { HeadwaterError } from "@headwater/core";
-import { type FileStatus, type FileSystem, fileSystemFor, newJob, seemsDead } from "@headwater/files/internal";
+import { type FileStatus, type FileSystem, join, newJob, seemsDead } from "@headwater/files/internal";
 import type { CatalogChange, CatalogStore, CatalogUpdate } from "./store.js";
 
 const VERSIONS_PER_SUMMARY = 64;
@@ -18,8 +17,8 @@ export class DirectoryStore implements CatalogStore {
   /** The newest file that has been read, by which a warehouse that was deleted and made anew is noticed. */
   #newest?: FileStatus;
 
-  constructor(warehouse: string) {
-    this.#system = fileSystemFor(warehouse);
+  constructor(system: FileSystem, warehouse: string) {
+    this.#system = system;
     this.#directory = join(warehouse, ".catalog");
   }
 

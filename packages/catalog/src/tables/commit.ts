@@ -1,10 +1,14 @@
 // Commits a write's staged files and its changes to the catalog as one.
-import { dirname, join, relative, sep } from "node:path";
 import {
+  below,
   checkWork,
   contentsOf,
   deadTableJobs,
+  dirname,
+  type FileSystem,
   type FileWork,
+  isWithin,
+  join,
   refusePreciousDirectory,
   restage,
   type StagedFiles,
@@ -12,7 +16,7 @@ import {
 import { alreadyExists, tableChanged } from "../errors.js";
 import type { Transaction } from "../ledger.js";
 import { partitionsOf, type TableRecord } from "../records.js";
-import { isWithin, type Warehouse } from "../warehouse.js";
+import type { Warehouse } from "../warehouse.js";
 import { followsHive } from "./hive.js";
 import { addFoundPartitions, changeFiles, checkVacant, dropRelation, putTable } from "./lifecycle.js";
 import { type Partition, type PartitionSpec, Partitions } from "./partitions.js";
@@ -47,14 +51,14 @@ export async function targetOf(write: TableWrite, transaction: Transaction, ware
   return { table, isNew: true };
 }
 
-const below = (root: string, path: string) => relative(root, path).replaceAll(sep, "/");
-
 /** The work of one commit, by the directory that it is done in: the table's, or a partition's that lies elsewhere. */
 class Steps {
+  readonly #files: FileSystem;
   readonly #staged: StagedFiles;
   readonly #byRoot = new Map<string, { add: FileWork["add"][number][]; remove: Set<string> }>();
 
-  constructor(staged: StagedFiles) {
+  constructor(files: FileSystem, staged: StagedFiles) {
+    this.#files = files;
     this.#staged = staged;
   }
 
@@ -67,14 +71,15 @@ class Steps {
 
   async add(staged: string, directory: string, name: string): Promise<void> {
     const { root, add } = this.#at(directory);
-    if (root !== this.#staged.root) await restage(this.#staged, staged, root);
+    if (root !== this.#staged.root) await restage(this.#files, this.#staged, staged, root);
     add.push({ staged, path: below(root, join(directory, name)) });
   }
 
   async clear(directory: string): Promise<void> {
     await refusePreciousDirectory(directory);
     const { root, remove } = this.#at(directory);
-    for (const path of [...(await contentsOf(directory)), ""]) remove.add(below(root, join(directory, path)));
+    for (const path of [...(await contentsOf(this.#files, directory)), ""])
+      remove.add(below(root, join(directory, path)));
     remove.delete("");
   }
 
@@ -85,8 +90,8 @@ class Steps {
       for (const { path } of add) remove.delete(path);
       return { root, job, add, remove: [...remove] };
     });
-    for (const step of steps) await checkWork(step);
-    return [...steps, { root: own, add: [], remove: await deadTableJobs(own) }];
+    for (const step of steps) await checkWork(this.#files, step);
+    return [...steps, { root: own, add: [], remove: await deadTableJobs(this.#files, own) }];
   }
 }
 
@@ -94,7 +99,7 @@ async function planCommit(write: TableWrite, staged: StagedFiles, transaction: T
   const target = await targetOf(write, transaction, warehouse);
   if (!target) return "skip";
   const { table, isNew } = target;
-  const [partitions, steps] = [new Partitions(table, warehouse), new Steps(staged)];
+  const [partitions, steps] = [new Partitions(table, warehouse), new Steps(warehouse.files, staged)];
   const values = partitions.valuesOf(write.spec ?? []);
   const written = new Map<string, Partition>();
   // As in Spark, a partition that is named in full comes into being even without rows.

@@ -1,5 +1,5 @@
 // Turns what the user says of a new table into its record.
-import { join } from "node:path";
+
 import {
   type BucketSpec,
   type DataSourceProvider,
@@ -8,7 +8,7 @@ import {
   StructType,
 } from "@headwater/core";
 import { isNested, resolvePlan, suggestion } from "@headwater/core/internal";
-import { absolutePath, checkFileTypes, isFileSource, partitionColumnsAt } from "@headwater/files/internal";
+import { absolutePath, checkFileTypes, isFileSource, join, partitionColumnsAt } from "@headwater/files/internal";
 import { fullName, unsupported } from "../errors.js";
 import { LOCATIONS, type Properties, type TableName, type TableRecord } from "../records.js";
 import type { Warehouse } from "../warehouse.js";
@@ -101,7 +101,7 @@ async function inferColumns(
   table: Pick<TableRecord, "options">,
   provider: DataSourceProvider,
   path: string | undefined,
-  { runtime }: Warehouse,
+  { runtime, files }: Warehouse,
 ) {
   const options = optionsOf(table.options, provider, "reader");
   const load = { format: provider, options, paths: path === undefined ? [] : [withVariables(path)] };
@@ -110,7 +110,7 @@ async function inferColumns(
     const message = "There are no files here to find the table's columns in. Check the path, or list the columns.";
     throw new HeadwaterError("UNABLE_TO_INFER_SCHEMA", message, { place: cause.place, cause });
   });
-  const found = path !== undefined && isFileSource(provider) ? await partitionColumnsAt(absolutePath(path)) : [];
+  const found = path !== undefined && isFileSource(provider) ? await partitionColumnsAt(files, absolutePath(path)) : [];
   return { fields, partitionBy: found };
 }
 

@@ -82,7 +82,7 @@ async function insertIntoView(insert: Insert, warehouse: Warehouse): Promise<Wri
   const rows = await rowsFor(insert, (await resolvePlan(source, runtime)).fields, new Map(), warehouse);
   const stored = Object.fromEntries([...given.values()].map(({ key, value }) => [key, value]));
   const options = optionsOf(stored, provider, "writer", insert.options);
-  const partitionBy = isFileSource(provider) ? await partitionColumnsAt(absolutePath(path)) : [];
+  const partitionBy = isFileSource(provider) ? await partitionColumnsAt(warehouse.files, absolutePath(path)) : [];
   const mode = insert.overwrites ? "overwrite" : "append";
   return store(rows, runtime, (plan) =>
     runWrite(plan, { format: provider, options, path, partitionBy, mode }, runtime),

@@ -41,14 +41,20 @@ export async function dropRelation(
   if (keepsFiles) return;
   await warehouse.ledger.settle(found.id);
   const root = warehouse.absolute(found.location);
-  changeFiles(transaction, found, [{ root, add: [], remove: [...(await contentsOf(root, "andLog")), ""] }], warehouse);
+  changeFiles(
+    transaction,
+    found,
+    [{ root, add: [], remove: [...(await contentsOf(warehouse.files, root, "andLog")), ""] }],
+    warehouse,
+  );
 }
 
 /** Files that are there already must not become a managed table's, since dropping it would delete them. */
 export async function checkVacant(table: TableRecord, warehouse: Warehouse): Promise<void> {
   if (table.location === undefined) return;
   const path = warehouse.absolute(table.location);
-  if (warehouse.ledger.all(LOCATIONS).has(table.location) || (await holdsData(path))) throw locationInUse(table, path);
+  if (warehouse.ledger.all(LOCATIONS).has(table.location) || (await holdsData(warehouse.files, path)))
+    throw locationInUse(table, path);
 }
 
 /** Adds the partitions that are on disk and not in the catalog. */

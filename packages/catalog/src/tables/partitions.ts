@@ -1,8 +1,8 @@
 // The partitions that the catalog keeps for a table, and the PARTITION clauses that pick some.
-import { basename, join } from "node:path";
+
 import { formatValue, HeadwaterError, parseValue, type StructField, StructType, typeName } from "@headwater/core";
 import { suggestion, zoneOf } from "@headwater/core/internal";
-import { directoryName, fileSystemFor, isHidden, parseDirectoryName } from "@headwater/files/internal";
+import { basename, directoryName, isHidden, join, parseDirectoryName } from "@headwater/files/internal";
 import { fullName, notPartitioned, partitionNotFound } from "../errors.js";
 import { partitionsOf, type TableRecord } from "../records.js";
 import type { Warehouse } from "../warehouse.js";
@@ -119,7 +119,7 @@ export class Partitions {
     const field = this.fields[above.length];
     if (!field) return [{ ...this.named(above.join("/")), location: directory }];
     const found: Partition[][] = [];
-    for (const { path, kind } of await fileSystemFor(directory).list(directory)) {
+    for (const { path, kind } of await this.#warehouse.files.list(directory)) {
       const isNamed = kind === "directory" && !isHidden(path) && /^[^=]+=./s.test(basename(path));
       const name = isNamed ? parseDirectoryName(basename(path), path) : undefined;
       if (name?.column.toLowerCase() !== field.name.toLowerCase()) continue;

@@ -26,7 +26,9 @@ function committingWriter(writer: SourceWriter, write: TableWrite, warehouse: Wa
       const builder = await writer.newWriteBuilder(request, context);
       return {
         build: async (mode) =>
-          stageOnly(await builder.build(mode), marksSuccess, (staged) => commitFiles(write, staged, warehouse)),
+          stageOnly(warehouse.files, await builder.build(mode), marksSuccess, (staged) =>
+            commitFiles(write, staged, warehouse),
+          ),
       };
     },
   };

@@ -1,9 +1,11 @@
 import type { Engine } from "../engine/engine.js";
 import { invalidArgument } from "../errors.js";
 import { suggestion } from "../nearest.js";
+import { printable } from "../printable.js";
 import type { ActionOptions } from "../run/action.js";
 import type { CatalogProvider } from "../session/catalog.js";
 import type { SqlLanguage, SqlParameters } from "../session/extension.js";
+import { checkFileSystems, type FileSystemEntry } from "../session/file-systems.js";
 import { composeServices } from "../session/services.js";
 import type { RuntimeConfig, SettingValue } from "../session/settings.js";
 import type { Warning } from "../spi/context.js";
@@ -19,6 +21,8 @@ import { schemaIn } from "./schema-argument.js";
 export interface SessionOptions<Connectors extends Connector = Connector> {
   /** The formats that the session knows. Their types give `read` and `write` their shortcuts. */
   readonly connectors?: readonly Connectors[];
+  /** For URLs as paths: `s3` from `@headwater/fs-s3`, `http` from `@headwater/fs-http`. */
+  readonly fileSystems?: readonly FileSystemEntry[];
   /** For joins, aggregates, sorts and functions: `duckdb` from `@headwater/engine-duckdb`. */
   readonly engine?: Engine;
   /** For the method `sql`: `sql` from `@headwater/sql`. */
@@ -32,7 +36,7 @@ export interface SessionOptions<Connectors extends Connector = Connector> {
   readonly onWarning?: (warning: Warning) => void;
 }
 
-const OPTION_NAMES = ["connectors", "engine", "sql", "catalog", "conf", "workerEntry", "onWarning"];
+const OPTION_NAMES = ["connectors", "fileSystems", "engine", "sql", "catalog", "conf", "workerEntry", "onWarning"];
 
 /** The way in to reading and writing. An idle session does not keep the process alive. */
 export interface Session<Connectors extends Connector = Connector> {
@@ -57,7 +61,8 @@ export interface Session<Connectors extends Connector = Connector> {
   stop(): Promise<void>;
 }
 
-const emitWarning = ({ code, message }: Warning) => process.emitWarning(message, { type: "HeadwaterWarning", code });
+const emitWarning = ({ code, message }: Warning) =>
+  process.emitWarning(printable(message), { type: "HeadwaterWarning", code });
 
 export function createSession<const Connectors extends Connector = never>(
   options: SessionOptions<Connectors> = {},
@@ -70,7 +75,9 @@ export function createSession<const Connectors extends Connector = never>(
       message: `The session option "${key}" is unknown and has no effect.${suggestion(key, OPTION_NAMES)}`,
     });
   }
-  const services = composeServices({ connectors, engine, sql, catalog, workerEntry, warn });
+  const { fileSystems = [] } = options;
+  checkFileSystems(fileSystems);
+  const services = composeServices({ connectors, fileSystems, engine, sql, catalog, workerEntry, warn });
   const { settings, actions, pool } = services;
   settings.start(conf);
   return {

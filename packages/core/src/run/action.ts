@@ -1,6 +1,7 @@
 import { asHeadwaterError, cancelled, HeadwaterError, invalidArgument } from "../errors.js";
 import { suggestion } from "../nearest.js";
-import { Secrets } from "../session/secrets.js";
+import { FileSystems } from "../session/file-systems.js";
+import { Secrets, secretsIn } from "../session/secrets.js";
 import type { Conf, Settings } from "../session/settings.js";
 import type { Counter, Warning } from "../spi/context.js";
 import { Lifetime, onAbort, throwIfAborted, untilGivenUp } from "./lifetime.js";
@@ -31,6 +32,7 @@ const OPTION_NAMES = ["signal", "onProgress", "ordered", "timestamps", "bigints"
 export class Action {
   readonly conf: Conf;
   readonly lifetime: Lifetime;
+  readonly fileSystems: FileSystems;
   readonly #options: ActionOptions;
   readonly #report: (warning: Warning) => void;
   readonly #warned = new Set<string>();
@@ -39,8 +41,19 @@ export class Action {
   #failure?: HeadwaterError;
   #reportedAt = Number.NEGATIVE_INFINITY;
 
-  constructor(conf: Conf, options: ActionOptions, report: (warning: Warning) => void) {
+  constructor(
+    conf: Conf,
+    options: ActionOptions,
+    report: (warning: Warning) => void,
+    fileSystems = new FileSystems([]),
+  ) {
     this.conf = conf;
+    this.fileSystems = fileSystems;
+    const { settingPrefixes } = fileSystems;
+    for (const [key, value] of Object.entries(conf)) {
+      if (settingPrefixes.some((prefix) => key.startsWith(prefix)) && !key.endsWith(".provider"))
+        secretsIn(key, value).forEach(this.hide);
+    }
     this.lifetime = new Lifetime(options.signal);
     this.#options = options;
     this.#report = report;
@@ -123,17 +136,19 @@ export class Actions {
   readonly #settings: Settings;
   readonly #report: (warning: Warning) => void;
   readonly #running = new Map<Action, Promise<void>>();
+  readonly #fileSystems: FileSystems;
   #stopped = false;
 
-  constructor(settings: Settings, report: (warning: Warning) => void) {
+  constructor(settings: Settings, report: (warning: Warning) => void, fileSystems: FileSystems) {
     this.#settings = settings;
+    this.#fileSystems = fileSystems;
     this.#report = report;
   }
 
   #begin(options: ActionOptions): Action {
     if (this.#stopped) throw new HeadwaterError("SESSION_STOPPED", "This session has been stopped. Create a new one.");
     checkOptions(options);
-    const action = new Action(this.#settings.snapshot(), options, this.#report);
+    const action = new Action(this.#settings.snapshot(), options, this.#report, this.#fileSystems.fork());
     const ended = new Promise<void>((resolve) => action.lifetime.onClose(resolve));
     this.#running.set(action, ended);
     ended.then(() => this.#running.delete(action));

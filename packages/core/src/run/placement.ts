@@ -55,7 +55,7 @@ export function place({ pool, budget, action, reporter = action }: Runtime, work
     inWorkers,
     lanes: isPeek ? 1 : Math.max(1, Math.min(workerLanes + (lendsHand ? 1 : 0), workload.maxTasks ?? Infinity)),
     async run(task, signal, emit) {
-      const host = { signal, emit, warn: reporter.warn, count: reporter.count };
+      const host = { signal, emit, warn: reporter.warn, count: reporter.count, fileSystems: reporter.fileSystems };
       const consumerKeepsUp = budget.used < setting("bufferBytes") / 2;
       const helps = lendsHand && running.here === 0 && running.inWorkers >= workerLanes && consumerKeepsUp;
       const where = !inWorkers || helps ? "here" : "inWorkers";

@@ -68,10 +68,13 @@ export class WorkerPool {
   async run(task: Task, host: TaskHost, threads: number): Promise<unknown> {
     const { source, sink } = task;
     if (!this.accepts(source) || (sink && !this.accepts(sink))) return executeTask(task, host);
+    const fileSystems = host.fileSystems.references;
+    if (fileSystems.some(({ name, module }) => !module || isTheApp(module.url) || this.#unavailable.has(name)))
+      return executeTask(task, host);
     try {
       const thread = this.#leastBusyThread(threads);
       return await thread.run(
-        { ...task, source: this.#portable(source), sink: sink && this.#portable(sink) } as Task,
+        { ...task, fileSystems, source: this.#portable(source), sink: sink && this.#portable(sink) } as Task,
         host,
       );
     } catch (error) {

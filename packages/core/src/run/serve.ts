@@ -1,6 +1,7 @@
 import { type MessagePort, parentPort } from "node:worker_threads";
 import type { ColumnBatch } from "../columns/column-data.js";
 import { HeadwaterError, messageOf } from "../errors.js";
+import { type FileSystemEntry, type FileSystemReference, FileSystems } from "../session/file-systems.js";
 import type { Connector, DataSourceProvider } from "../spi/provider.js";
 import type { Tally } from "./action.js";
 import { budgetedBytes } from "./budget.js";
@@ -14,6 +15,7 @@ const PROGRESS_MILLISECONDS = 100;
 type ReplyBody<Each = Reply> = Each extends unknown ? Omit<Each, "id" | "counts"> : never;
 
 class ServedTask implements TaskHost {
+  fileSystems = new FileSystems([]);
   readonly #id: number;
   readonly #port: MessagePort;
   readonly #controller = new AbortController();
@@ -74,15 +76,23 @@ async function importProvider(
   return provider;
 }
 
+async function importFileSystem({ name, module }: FileSystemReference, known: readonly FileSystemEntry[]) {
+  const entry: FileSystemEntry | undefined =
+    known.find((each) => each.name === name) ?? (module && (await import(module.url))[module.export]);
+  if (entry?.name !== name) throw new Error("the worker's entry does not pass it to serveTasks");
+  return entry;
+}
+
 /**
- * Makes this worker thread run a session's tasks. A bundled app calls it, with its connectors, in a file of its own
- * that it names in `createSession({ workerEntry })`.
+ * Makes this worker thread run a session's tasks. A bundled app calls it, with its connectors and file systems, in a
+ * file of its own that it names in `createSession({ workerEntry })`.
  */
-export function serveTasks(connectors: readonly Connector[] = []): void {
+export function serveTasks(connectors: readonly Connector[] = [], fileSystems: readonly FileSystemEntry[] = []): void {
   const port = parentPort;
   if (!port)
     throw new HeadwaterError("NOT_A_WORKER", "serveTasks belongs in the file that workerEntry names, not in the app.");
   const running = new Map<number, ServedTask>();
+  const opened = new FileSystems([]);
 
   async function run(task: Task, served: ServedTask): Promise<void> {
     let connector = "";
@@ -93,6 +103,12 @@ export function serveTasks(connectors: readonly Connector[] = []): void {
     let loaded: Task;
     try {
       loaded = { ...task, source: await load(task.source), sink: task.sink && (await load(task.sink)) } as Task;
+      const entries: FileSystemEntry[] = [];
+      for (const reference of task.fileSystems ?? []) {
+        connector = reference.name;
+        entries.push(await importFileSystem(reference, fileSystems));
+      }
+      served.fileSystems = opened.fork(entries);
     } catch (error) {
       return served.send({ kind: "unavailable", connector, reason: messageOf(error) });
     }

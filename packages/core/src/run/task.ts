@@ -3,6 +3,7 @@ import { setImmediate } from "node:timers/promises";
 import { recordBatches } from "../arrow/streams.js";
 import type { ColumnBatch } from "../columns/column-data.js";
 import { asHeadwaterError, HeadwaterError } from "../errors.js";
+import type { FileSystemReference, FileSystems } from "../session/file-systems.js";
 import { type Conf, zoneOf } from "../session/settings.js";
 import type { Context, TaskContext, Warning } from "../spi/context.js";
 import type { BucketSpec, DataSourceProvider } from "../spi/provider.js";
@@ -36,12 +37,18 @@ export interface Sink extends Binding {
 }
 
 /** With a `sink`, a task writes its partitions' rows; without, it hands them to its host. */
-export type Task = { readonly index: number; readonly partitions: readonly unknown[]; readonly sink?: Sink } & (
+export type Task = {
+  readonly index: number;
+  readonly partitions: readonly unknown[];
+  readonly sink?: Sink;
+  readonly fileSystems?: readonly FileSystemReference[];
+} & (
   | { readonly kind: "read"; readonly source: Source }
   | { readonly kind: "inspect"; readonly source: Binding & { readonly job: unknown } }
 );
 
 export interface Reporter {
+  readonly fileSystems: FileSystems;
   warn(warning: Warning): void;
   count(tally: Tally, amount: number): void;
 }
@@ -62,6 +69,7 @@ export function contextFor(conf: Conf, lifetime: Lifetime, reporter: Reporter): 
       ),
     count: reporter.count,
     onClose: (close) => lifetime.onClose(close),
+    fileSystem: (scheme) => reporter.fileSystems.open(scheme, conf),
   };
 }
 

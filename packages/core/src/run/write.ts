@@ -121,7 +121,12 @@ async function runWriteTasks(
       action.count("tasksDone", range[1] - range[0]);
     } else {
       const batches = streams.range(stage, index, Math.min(index + 1, partitions));
-      messages[index] = await writeBatches(sink, batches, index, { signal, warn: action.warn, count: action.count });
+      messages[index] = await writeBatches(sink, batches, index, {
+        signal,
+        warn: action.warn,
+        count: action.count,
+        fileSystems: action.fileSystems,
+      });
     }
   });
 }

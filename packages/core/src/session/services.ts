@@ -9,6 +9,7 @@ import type { Warning } from "../spi/context.js";
 import type { Connector } from "../spi/provider.js";
 import type { CatalogProvider, CatalogRunner } from "./catalog.js";
 import { Extension, type SqlLanguage, type SqlRunner } from "./extension.js";
+import { type FileSystemEntry, FileSystems } from "./file-systems.js";
 import { Registry } from "./registry.js";
 import { Settings } from "./settings.js";
 import { Spools } from "./spools.js";
@@ -42,6 +43,7 @@ export const TOKENS: Readonly<Record<keyof Services, symbol>> = {
 
 export interface ServiceOptions {
   readonly connectors: readonly Connector[];
+  readonly fileSystems?: readonly FileSystemEntry[];
   readonly engine?: Engine;
   readonly sql?: SqlLanguage;
   readonly catalog?: CatalogProvider;
@@ -50,7 +52,9 @@ export interface ServiceOptions {
 }
 
 /** Makes a session's services in a child container of its own, each once and after those that it needs. */
-export function composeServices({ connectors, engine, sql, catalog, workerEntry, warn }: ServiceOptions): Services {
+export function composeServices(options: ServiceOptions): Services {
+  const { connectors, engine, sql, catalog, workerEntry, warn } = options;
+  const fileSystems = new FileSystems(options.fileSystems ?? []);
   const container = rootContainer.createChildContainer();
   const get = <Name extends keyof Services>(name: Name) => container.resolve<Services[Name]>(TOKENS[name]);
   function provide<Name extends keyof Services>(name: Name, make: () => Services[Name]): void {
@@ -58,10 +62,10 @@ export function composeServices({ connectors, engine, sql, catalog, workerEntry,
     container.register(TOKENS[name], { useFactory: () => (made ??= make()) });
   }
   provide("registry", () => new Registry(connectors));
-  provide("settings", () => new Settings(get("registry").shortNames, warn));
+  provide("settings", () => new Settings(get("registry").shortNames, warn, fileSystems.settingPrefixes));
   provide("pool", () => new WorkerPool(workerEntry, warn));
   provide("budget", () => new ByteBudget());
-  provide("actions", () => new Actions(get("settings"), warn));
+  provide("actions", () => new Actions(get("settings"), warn, fileSystems));
   provide("views", () => new Views(get("settings")));
   provide("spools", () => new Spools());
   provide("engine", () => new Extension("engine", "@headwater/engine-duckdb", engine));

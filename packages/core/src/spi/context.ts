@@ -19,6 +19,8 @@ export interface Context {
   count(counter: Counter, amount: number): void;
   /** Registers a clean-up that runs when the task or the action ends, however it ends, last first. */
   onClose(close: () => unknown): void;
+  /** The session's file system for a URL's scheme, if it has one. File connectors get it through `@headwater/files`. */
+  fileSystem?(scheme: string): Promise<unknown>;
 }
 
 export interface TaskContext<Options = unknown> extends Context {

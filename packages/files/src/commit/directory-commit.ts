@@ -1,6 +1,6 @@
-import { basename, dirname, join, relative, sep } from "node:path";
 import type { SaveMode } from "@headwater/core";
 import { cannotPlace, commitUnfinished, jobSwept, pathExists, tooManyWriters } from "../errors.js";
+import { basename, below, dirname, isUrl, join } from "../system/paths.js";
 import { seemsDead } from "./job.js";
 import { type AddedFile, CommitLog, checkAbove, LOG_DIRECTORY, type LogEntry } from "./log.js";
 
@@ -62,7 +62,7 @@ async function pathsToRemove(log: CommitLog, { job, files, onlyOwnPartitions }: 
   for (const directory of replaced) lists.push(await everythingBelow(log, directory, job));
   const paths = lists.flat();
   // The marker is replaced, not removed: its name comes again, so a late removal would hit a newer one.
-  return paths.map((path) => relative(log.root, path).replaceAll(sep, "/")).filter((path) => path !== SUCCESS.path);
+  return paths.map((path) => below(log.root, path)).filter((path) => path !== SUCCESS.path);
 }
 
 /** Removes what killed writers left. The abort is logged first, so that a job that was only slow cannot commit. */
@@ -110,6 +110,12 @@ export async function commitDirectory(log: CommitLog, commit: DirectoryCommit): 
   for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
     await checkAbove(log.system, log.root);
     const number = (await log.settle(job)) + 1;
+    // Over a network, an entry whose answer was lost can look like another writer's.
+    if (attempt > 0 && isUrl(log.root) && (await isInPlace(log, files)))
+      return log
+        .deleteJob(job)
+        .catch(() => {})
+        .then(() => undefined);
     if ((mode === "errorIfExists" || mode === "ignore") && (await holdsData(log))) {
       if (mode === "errorIfExists") throw pathExists(log.root);
       await log.deleteJob(job);

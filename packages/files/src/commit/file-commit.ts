@@ -1,8 +1,9 @@
 // One plain file needs no log: it is staged beside its place, and a rename or a link is the commit point.
-import { basename, dirname, join } from "node:path";
+
 import type { SaveMode } from "@headwater/core";
 import { commitNotSynced, jobSwept, pathExists } from "../errors.js";
 import type { FileSystem, Move } from "../system/file-system.js";
+import { basename, dirname, isUrl, join } from "../system/paths.js";
 import { seemsDead } from "./job.js";
 import { checkAbove } from "./log.js";
 
@@ -31,6 +32,8 @@ async function moveIn(system: FileSystem, move: Move, mode: SaveMode): Promise<b
     if ((await system.stat(move.to))?.version === staged.version) throw commitNotSynced(move.to, error);
     throw (await system.stat(move.from)) ? error : jobSwept(move.to);
   }
+  // An object store gives the same bytes the same version.
+  if (isUrl(move.to) && old?.size === staged.size) return true;
   // `publish` takes a file that was swept just now for one that has been moved.
   if ((await system.stat(move.to))?.version === old?.version) throw jobSwept(move.to);
   return true;

@@ -1,8 +1,9 @@
 // The commit log of one output directory. Its layout is a stored format: see docs/writing.md.
-import { dirname, isAbsolute, join, sep } from "node:path";
+
 import { HeadwaterError } from "@headwater/core";
 import { badLogEntry, pendingAbove, systemCode } from "../errors.js";
 import type { FileSystem } from "../system/file-system.js";
+import { dirname, isAbsolute, isWithin, join } from "../system/paths.js";
 
 export const LOG_DIRECTORY = ".headwater";
 const FORMAT_VERSION = 1;
@@ -103,7 +104,7 @@ export class CommitLog {
     try {
       return await this.head();
     } catch (error) {
-      if (["EACCES", "ENAMETOOLONG"].includes(systemCode(error))) return undefined;
+      if (["EACCES", "ACCESS_DENIED", "ENAMETOOLONG"].includes(systemCode(error))) return undefined;
       throw error;
     }
   }
@@ -160,7 +161,7 @@ export async function checkAbove(system: FileSystem, path: string): Promise<void
   for (let root = dirname(path); ; root = dirname(root)) {
     const pending = (await new CommitLog(system, root).headIfPermitted())?.pending;
     const paths = pending && "add" in pending ? [...pending.remove, ...pending.add.map((file) => file.path)] : [];
-    if (paths.some((each) => join(root, each, sep).startsWith(path + sep))) throw pendingAbove(path, root);
+    if (paths.some((each) => isWithin(path, join(root, each)))) throw pendingAbove(path, root);
     if (dirname(root) === root) return;
   }
 }

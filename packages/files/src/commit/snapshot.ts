@@ -1,6 +1,6 @@
-import { basename, dirname, join } from "node:path";
 import { tooManyWriters } from "../errors.js";
 import type { FileStatus, FileSystem } from "../system/file-system.js";
+import { basename, dirname, join } from "../system/paths.js";
 import { CommitLog, LOG_DIRECTORY } from "./log.js";
 
 const MAX_ATTEMPTS = 50;

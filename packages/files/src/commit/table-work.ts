@@ -1,7 +1,8 @@
 // Changes to a table's files, whose commit point is in a catalog. The catalog stores them: see docs/tables.md.
-import { basename, join, relative, sep } from "node:path";
+
 import { isHidden } from "../layout/names.js";
-import { fileSystemFor } from "../system/locate.js";
+import type { FileSystem } from "../system/file-system.js";
+import { basename, below, join } from "../system/paths.js";
 import { checkPlaces, checkStaged, everythingBelow } from "./directory-commit.js";
 import { newJob, seemsDead } from "./job.js";
 import { type AddedFile, CommitLog, checkAbove } from "./log.js";
@@ -17,23 +18,20 @@ export interface FileWork {
   readonly remove: readonly string[];
 }
 
-export const logAt = (root: string) => new CommitLog(fileSystemFor(root), root);
-const below = (root: string, paths: readonly string[]) =>
-  paths.map((path) => relative(root, path).replaceAll(sep, "/"));
+const allBelow = (root: string, paths: readonly string[]) => paths.map((path) => below(root, path));
 
-export async function holdsData(path: string): Promise<boolean> {
-  const system = fileSystemFor(path);
+export async function holdsData(system: FileSystem, path: string): Promise<boolean> {
   if ((await system.stat(path))?.kind === "file") return true;
   for (const entry of await system.list(path)) {
-    if (!isHidden(entry.path) && (entry.kind !== "directory" || entry.isLink || (await holdsData(entry.path))))
+    if (!isHidden(entry.path) && (entry.kind !== "directory" || entry.isLink || (await holdsData(system, entry.path))))
       return true;
   }
   return false;
 }
 
 /** The staged files of killed writers, and then their directories. Remove them only in a catalog's transaction. */
-export async function deadTableJobs(root: string): Promise<string[]> {
-  const { system, directory } = logAt(root);
+export async function deadTableJobs(system: FileSystem, root: string): Promise<string[]> {
+  const { directory } = new CommitLog(system, root);
   const paths: string[][] = [];
   for (const { path, modifiedAt } of await system.list(directory)) {
     if (!path.endsWith(TABLE_JOB)) continue;
@@ -41,30 +39,30 @@ export async function deadTableJobs(root: string): Promise<string[]> {
     const lastActiveAt = files.reduce((at, file) => Math.max(at, file.modifiedAt), modifiedAt);
     if (seemsDead(basename(path, TABLE_JOB), lastActiveAt)) paths.push([...files.map((file) => file.path), path]);
   }
-  return below(root, paths.flat());
+  return allBelow(root, paths.flat());
 }
 
 /** All that is below a directory, contents first. Its log is among them only if asked for. */
-export async function contentsOf(root: string, log?: "andLog"): Promise<string[]> {
-  const [own, job] = [logAt(root), newJob()];
+export async function contentsOf(system: FileSystem, root: string, log?: "andLog"): Promise<string[]> {
+  const [own, job] = [new CommitLog(system, root), newJob()];
   await own.settleAsGuest(job);
-  const contents = below(root, await everythingBelow(own, root, job));
+  const contents = allBelow(root, await everythingBelow(own, root, job));
   if (!log) return contents;
   const entries = (await own.system.list(own.directory)).filter(({ kind }) => kind === "file").map(({ path }) => path);
-  return [...contents, ...(await deadTableJobs(root)), ...below(root, [...entries, own.directory])];
+  return [...contents, ...(await deadTableJobs(system, root)), ...allBelow(root, [...entries, own.directory])];
 }
 
 /** Fails if the work could not be carried out. */
-export async function checkWork({ root, job, add, remove }: FileWork): Promise<void> {
-  const log = logAt(root);
+export async function checkWork(system: FileSystem, { root, job, add, remove }: FileWork): Promise<void> {
+  const log = new CommitLog(system, root);
   await checkAbove(log.system, root);
   if (job !== undefined) await checkStaged(log, job, add);
   await checkPlaces(log, add, remove);
 }
 
 /** New files come in through the directory's log, so that a read of its path sees one version too. */
-export async function carryOutWork({ root, job, add, remove }: FileWork): Promise<void> {
-  const log = logAt(root);
+export async function carryOutWork(system: FileSystem, { root, job, add, remove }: FileWork): Promise<void> {
+  const log = new CommitLog(system, root);
   if (job === undefined || add.length === 0) return log.system.delete(remove.map((path) => join(root, path)));
   const [entry, own] = [{ job, add, remove }, newJob()];
   try {

@@ -1,6 +1,7 @@
 // Which directories above a set of files are partitions, by Spark's rules.
-import { basename, dirname } from "node:path";
+
 import { conflictingColumns, conflictingRoots } from "../errors.js";
+import { basename, dirname } from "../system/paths.js";
 import { type PartitionName, parseDirectoryName } from "./names.js";
 
 /** The partition directories above some files, outermost first, and the directory that they start from. */

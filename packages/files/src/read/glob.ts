@@ -1,15 +1,18 @@
 // Hadoop's globs: `*`, `?`, `[a-c]`, `[^a]` or `[!a]`, `{a,b}`, and a backslash before a character to keep it.
-import { join, parse, sep } from "node:path";
+
+import { sep } from "node:path";
+import { type Context, limitOf } from "@headwater/core";
 import type { ListedFile, Snapshot } from "../commit/snapshot.js";
 import { badGlob } from "../errors.js";
+import { basename, join, namesOf } from "../system/paths.js";
 
-const MAX_ALTERNATIVES = 100_000;
 const SPECIAL = sep === "/" ? /[*?[{\\]/ : /[*?[{]/;
 
 export const isGlob = (path: string) => SPECIAL.test(path);
 
 /** Spells out `{a,b}` groups, which may nest and may hold slashes. */
-function alternatives(pattern: string): string[] {
+function alternatives(pattern: string, context: Pick<Context, "conf">): string[] {
+  const limit = limitOf("globPaths", context, pattern);
   const done: string[] = [];
   for (const pending = [pattern]; pending.length > 0; ) {
     const text = pending.pop() ?? "";
@@ -26,9 +29,7 @@ function alternatives(pattern: string): string[] {
     if (cuts.length === 0) done.push(text);
     const [before, after] = [text.slice(0, cuts[0]), text.slice(cuts[cuts.length - 1] + 1)];
     for (let at = 1; at < cuts.length; at++) pending.push(before + text.slice(cuts[at - 1] + 1, cuts[at]) + after);
-    if (done.length + pending.length > MAX_ALTERNATIVES) {
-      throw badGlob(pattern, `its { } groups stand for more than ${MAX_ALTERNATIVES} paths`);
-    }
+    limit.check("With its { } groups spelt out, this glob", done.length + pending.length);
   }
   return done;
 }
@@ -61,25 +62,29 @@ function nameExpression(name: string, pattern: string): RegExp {
 }
 
 /** Tests a file's name against a glob. */
-export function nameMatcher(pattern: string): (name: string) => boolean {
-  const expressions = alternatives(pattern).map((name) => nameExpression(name, pattern));
+export function nameMatcher(pattern: string, context: Pick<Context, "conf">): (name: string) => boolean {
+  const expressions = alternatives(pattern, context).map((name) => nameExpression(name, pattern));
   return (name) => expressions.some((expression) => expression.test(name));
 }
 
 /** The files and directories that an absolute pattern matches, each once, in no order. */
-export async function expandGlob(view: Snapshot, pattern: string): Promise<ListedFile[]> {
+export async function expandGlob(
+  view: Snapshot,
+  pattern: string,
+  context: Pick<Context, "conf">,
+): Promise<ListedFile[]> {
   const found = new Map<string, ListedFile>();
-  for (const alternative of alternatives(pattern)) {
-    const { root } = parse(alternative);
+  for (const alternative of alternatives(pattern, context)) {
+    const { root, names } = namesOf(alternative);
     let paths = [root];
-    for (const name of alternative.slice(root.length).split(sep)) {
+    for (const name of names) {
       if (!isGlob(name)) {
         paths = paths.map((path) => join(path, name));
         continue;
       }
       const expression = nameExpression(name, pattern);
       const entries = (await Promise.all(paths.map((path) => view.list(path)))).flat();
-      paths = entries.map(({ path }) => path).filter((path) => expression.test(parse(path).base));
+      paths = entries.map(({ path }) => path).filter((path) => expression.test(basename(path)));
     }
     for (const path of paths) {
       const status = await view.stat(path);

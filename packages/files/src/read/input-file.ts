@@ -4,8 +4,11 @@ import { codecOfFile, type StreamCodec } from "../compression/index.js";
 import { cannotUnpack, outsideFile, readFailed } from "../errors.js";
 import type { ByteReader, InputFile } from "../format.js";
 import { fileSystemFor } from "../system/locate.js";
+import { takingTurns } from "./turns.js";
 
 const PACKED_CHUNK_BYTES = 2 ** 18;
+/** Each read holds a file descriptor or a connection, and a format may ask for thousands of columns together. */
+const READS_AT_ONCE = 32;
 
 async function* unpacked(file: InputFile, codec: StreamCodec): AsyncGenerator<Uint8Array> {
   async function* packed() {
@@ -43,9 +46,10 @@ export function chunkReader(chunks: AsyncGenerator<Uint8Array>, context: Context
 }
 
 export function inputFile(listed: ListedFile, isText: boolean, context: Context): InputFile {
-  const { path, size, version, modifiedAt, stagedAt } = listed;
-  const system = fileSystemFor(path);
+  const { path, address = path, size, version, modifiedAt, stagedAt } = listed;
+  const system = fileSystemFor(context);
   const codec = isText ? codecOfFile(path) : undefined;
+  const inTurn = takingTurns(READS_AT_ONCE);
   const file: InputFile = {
     path,
     size,
@@ -55,10 +59,10 @@ export function inputFile(listed: ListedFile, isText: boolean, context: Context)
     async read(start, end, into) {
       context.signal.throwIfAborted();
       if (!(start >= 0 && start <= end && end <= size)) throw outsideFile(path, start, end, size);
-      const readFrom = (location: string) => system.read(location, { start, end, into }, version);
+      const readFrom = (location: string) => inTurn(() => system.read(location, { start, end, into }, version));
       try {
         // A staged file may have been moved into place since it was listed.
-        const bytes = await (stagedAt ? readFrom(stagedAt).catch(() => readFrom(path)) : readFrom(path));
+        const bytes = await (stagedAt ? readFrom(stagedAt).catch(() => readFrom(path)) : readFrom(address));
         context.count("bytesRead", bytes.length);
         return bytes;
       } catch (error) {

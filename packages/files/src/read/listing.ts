@@ -1,4 +1,3 @@
-import { basename, dirname, sep } from "node:path";
 import { type Context, parseValue, type TableLayout, type Warning } from "@headwater/core";
 import { type ListedFile, Snapshot } from "../commit/snapshot.js";
 import {
@@ -15,6 +14,7 @@ import { isHidden, NULL_NAME } from "../layout/names.js";
 import { isSet, type SourceOptions } from "../options.js";
 import { nameKey } from "../schema-checks.js";
 import { absolutePath, fileSystemFor } from "../system/locate.js";
+import { basename, dirname, isWithin, shownPath } from "../system/paths.js";
 import { zoneOf } from "../text/options.js";
 import { nameMatcher } from "./glob.js";
 import { rootsOf } from "./roots.js";
@@ -42,7 +42,7 @@ export interface Listing {
 
 /** What `pathGlobFilter`, `modifiedAfter` and `modifiedBefore` let through. */
 function fileFilter(options: SourceOptions, { conf }: Context): (file: ListedFile) => boolean {
-  const matches = options.pathGlobFilter === undefined ? undefined : nameMatcher(options.pathGlobFilter);
+  const matches = options.pathGlobFilter === undefined ? undefined : nameMatcher(options.pathGlobFilter, { conf });
   const [after, before] = (["modifiedAfter", "modifiedBefore"] as const).map((name) => {
     const text = options[name];
     const micros = text === undefined ? null : parseValue({ kind: "timestamp" }, text, zoneOf(options, conf).id);
@@ -63,7 +63,7 @@ async function basesOf(
     return new Set(roots.map(({ kind, path }) => (kind === "directory" ? path : dirname(path))));
   const base = absolutePath(basePath);
   if ((await view.stat(base))?.kind !== "directory") throw badBasePath(basePath, "there is no such directory");
-  const outside = roots.find(({ path }) => !`${path}${sep}`.startsWith(base.endsWith(sep) ? base : base + sep));
+  const outside = roots.find(({ path }) => !isWithin(base, path));
   if (outside) throw badBasePath(basePath, `${outside.path} is not below it`);
   return new Set([base]);
 }
@@ -118,13 +118,13 @@ async function list(view: Snapshot, request: ListRequest, context: Context): Pro
   const warnings: Warning[] = [];
   const rootLists: ListedFile[][] = [];
   for (const path of paths) {
-    const roots = await rootsOf(view, path).catch((error) => {
+    const roots = await rootsOf(view, path, context).catch((error) => {
       // A table has no directory until its first write.
       if (request.layout && error?.code === "PATH_NOT_FOUND") return [];
       throw readFailed(path, error);
     });
     if (roots.length > 0 && roots.every((root) => root.kind === "file" && isHidden(root.path)))
-      warnings.push(fileHidden(path));
+      warnings.push(fileHidden(shownPath(path)));
     rootLists.push(roots);
   }
   const roots = rootLists.flat();
@@ -182,7 +182,7 @@ export async function listFiles(request: ListRequest, context: Context): Promise
   const [first] = request.paths;
   if (first === undefined) throw pathMissing("load");
   const { layout } = request;
-  return Snapshot.take(fileSystemFor(absolutePath(first)), first, (view) =>
+  return Snapshot.take(fileSystemFor(context), first, (view) =>
     layout?.partitionBy.length ? listPartitions(view, request, layout, context) : list(view, request, context),
   );
 }

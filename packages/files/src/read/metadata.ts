@@ -1,5 +1,5 @@
-import { basename } from "node:path";
 import type { DataType, StoredValue, StructField } from "@headwater/core";
+import { basename, isUrl, isWebUrl } from "../system/paths.js";
 import type { FileRange } from "./splits.js";
 
 const field = (name: string, kind: "string" | "bigint" | "timestamp") => ({ name, type: { kind }, nullable: false });
@@ -28,7 +28,8 @@ export function metadataOf(
   type: DataType,
 ): StoredValue {
   const numbers = [size, start, end - start, modifiedAt * 1000].map(BigInt);
-  const values = [`file:${escaped(path)}`, escaped(basename(path)), ...numbers];
+  const uri = isWebUrl(path) ? path : `${isUrl(path) ? "" : "file:"}${escaped(path)}`;
+  const values = [uri, basename(uri), ...numbers];
   const wanted = type.kind === "struct" ? type.fields : [];
   return wanted.map(({ name }) => values[FIELDS.findIndex((each) => each.name === name)]);
 }

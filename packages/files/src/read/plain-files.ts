@@ -1,8 +1,7 @@
 import type { Context, PlainFiles } from "@headwater/core";
 import type { DecodeRequest } from "../format.js";
 import { isSet } from "../options.js";
-import { localFileSystem } from "../system/local.js";
-import { fileSystemFor } from "../system/locate.js";
+import { isUrl } from "../system/paths.js";
 import { inputFile } from "./input-file.js";
 import type { Options, ReadableFormat } from "./readable.js";
 import type { WholeFile } from "./splits.js";
@@ -18,7 +17,7 @@ export async function plainFiles(
     isSet("ignoreCorruptFiles", request.options, context) || isSet("ignoreMissingFiles", request.options, context);
   if (skips || !reader.isPlain) return undefined;
   for (const { file } of files) {
-    if (file.stagedAt || fileSystemFor(file.path) !== localFileSystem) return undefined;
+    if (file.stagedAt || isUrl(file.path)) return undefined;
     // A file's fault is for its task to report.
     if (!(await reader.isPlain(inputFile(file, text, context), request, context).catch(() => false))) return undefined;
   }

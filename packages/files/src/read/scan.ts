@@ -10,6 +10,7 @@ import {
 } from "@headwater/core";
 import type { DecodeRequest } from "../format.js";
 import { partitionValues } from "../layout/columns.js";
+import { shownPath } from "../system/paths.js";
 import { zoneOf } from "../text/options.js";
 import { bucketTest } from "./buckets.js";
 import { type Listing, listFiles } from "./listing.js";
@@ -111,7 +112,7 @@ export async function newScanBuilder(
             context,
           ),
         },
-        explain: { Location: paths.join(", "), Files: String(files.length), ...partitioned },
+        explain: { Location: paths.map(shownPath).join(", "), Files: String(files.length), ...partitioned },
       };
     },
   };

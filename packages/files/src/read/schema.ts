@@ -1,4 +1,5 @@
 // Finding the schema of a set of files: the format's columns, then those of the partitions.
+
 import {
   type Context,
   HeadwaterError,
@@ -12,10 +13,12 @@ import type { ListedFile } from "../commit/snapshot.js";
 import { nothingToInfer, readFailed } from "../errors.js";
 import { joinFields, partitionFields, partitionValues } from "../layout/columns.js";
 import { checkDistinctNames, checkTypes, nameKey } from "../schema-checks.js";
+import { shownPath } from "../system/paths.js";
 import { zoneOf } from "../text/options.js";
 import { inputFile } from "./input-file.js";
 import { listFiles } from "./listing.js";
 import { type Options, partitionsOf, type ReadableFormat, totalBytes } from "./readable.js";
+import { checkSize } from "./schema-size.js";
 import { skipOrThrow } from "./skipping.js";
 import { splitPartition } from "./splits.js";
 import { checkStrings, STRING_OPTIONS, splitOfStrings } from "./strings.js";
@@ -41,7 +44,7 @@ async function inferFromFiles(
   const { paths, options } = request;
   const files = listed.filter(({ size }) => size > 0);
   const hasInput = (format.text ? listed : files).length > 0;
-  if (!hasInput || !format.reader.inferSchema) throw nothingToInfer(paths.join(", "), format.shortName);
+  if (!hasInput || !format.reader.inferSchema) throw nothingToInfer(paths.map(shownPath).join(", "), format.shortName);
   const inspect = async (job?: unknown) => {
     const wholes = files.map((file) => ({ file, values: [] }));
     const splits = partitionsOf(format, wholes, options, context).flatMap(splitPartition);
@@ -52,7 +55,7 @@ async function inferFromFiles(
     return await format.reader.inferSchema({ options, files: inputs, inspect }, context);
   } catch (error) {
     const culprit = error instanceof HeadwaterError ? files.find(({ path }) => path === error.place.path) : undefined;
-    if (!culprit) throw readFailed(paths.join(", "), error);
+    if (!culprit) throw readFailed(paths.map(shownPath).join(", "), error);
     skipOrThrow(culprit.path, error, options, context);
     return inferFromFiles(
       format,
@@ -95,6 +98,7 @@ export async function inferSchema(
     request,
     context,
   );
+  checkSize(data, files.length === 1 ? files[0].file.path : request.paths.map(shownPath).join(", "), context);
   return checked(format, data.fields, partition, context);
 }
 
@@ -108,6 +112,7 @@ export async function resolveSchema(
   context: Context,
 ): Promise<StructType> {
   const { paths, options, schema, input, mayMatch } = request;
+  checkSize(schema, paths.map(shownPath).join(", "), context);
   checkDistinctNames(schema, context);
   if (input) {
     checkStrings(input);

@@ -1,5 +1,10 @@
+import type { Context } from "@headwater/core";
+
 export interface FileStatus {
+  /** It is shown to people, so it holds no password and no signed query. */
   readonly path: string;
+  /** What `read` is given in place of `path`, if that leaves something out. It is never shown. */
+  readonly address?: string;
   /** `other` is a pipe, a device or a link that leads nowhere. */
   readonly kind: "file" | "directory" | "other";
   /** Whether the path is a symbolic link. The other members describe what it leads to. */
@@ -7,9 +12,18 @@ export interface FileStatus {
   readonly size: number;
   /** Milliseconds since 1970. */
   readonly modifiedAt: number;
-  /** Changes whenever the contents do, and survives `publish`. */
+  /** Changes whenever the contents do, and survives `publish` if the storage allows. */
   readonly version: string;
 }
+
+export interface ByteRange {
+  readonly start: number;
+  readonly end: number;
+  readonly into?: Uint8Array;
+}
+
+/** The action or task that a call serves. Writes and clean-ups must work after its signal is aborted too. */
+export type Caller = Pick<Context, "signal" | "warn" | "onClose">;
 
 export interface Move {
   readonly from: string;
@@ -17,21 +31,27 @@ export interface Move {
 }
 
 /**
- * Storage, reduced to what an object store can do too. Paths are absolute, and directories come into being as
- * needed. Whatever changes something is durable when it resolves.
+ * Storage, reduced to what an object store can do too. Paths are absolute or whole URLs, and directories come into
+ * being as needed. Whatever changes something is durable when it resolves.
  */
 export interface FileSystem {
   /** The entries of a directory whose names start with `prefix`, in any order; none if it is absent. */
   list(directory: string, prefix?: string): Promise<FileStatus[]>;
-  stat(path: string): Promise<FileStatus | undefined>;
+  stat(path: string, caller?: Caller): Promise<FileStatus | undefined>;
   /** Exactly the bytes of a range, in the front of `into` if given. Fails if that version of the file is gone. */
-  read(path: string, range: { start: number; end: number; into?: Uint8Array }, version: string): Promise<Uint8Array>;
+  read(path: string, range: ByteRange, version: string, caller?: Caller): Promise<Uint8Array>;
   /** Writes a new file. Each chunk is consumed before the next is asked for. */
   stage(path: string, chunks: AsyncIterable<Uint8Array> | Iterable<Uint8Array>): Promise<void>;
   /** Moves staged files, each atomically and over whatever file is there. One that is gone has been moved already. */
   publish(moves: readonly Move[]): Promise<void>;
   /** Moves a staged file atomically unless its target exists, and says whether it did. */
-  putIfAbsent(move: Move): Promise<boolean>;
+  putIfAbsent(move: Move, caller?: Caller): Promise<boolean>;
   /** Deletes files and empty directories, in order. What is absent or not empty is left alone. */
   delete(paths: readonly string[]): Promise<void>;
+}
+
+/** Storage that has files to read, but no directories and no writes. */
+export interface ReadOnlyFileSystem {
+  stat(path: string, caller: Caller): Promise<FileStatus | undefined>;
+  read(path: string, range: ByteRange, version: string, caller: Caller): Promise<Uint8Array>;
 }

@@ -1,19 +1,47 @@
 import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
-import { unknownScheme } from "../errors.js";
-import type { FileSystem } from "./file-system.js";
+import type { Context } from "@headwater/core";
+import { readOnlySystem, secretInPath, unknownScheme } from "../errors.js";
+import type { Caller, FileSystem, ReadOnlyFileSystem } from "./file-system.js";
 import { localFileSystem } from "./local.js";
+import { isUrl, isWebUrl, join, schemeOf, shownPath } from "./paths.js";
 
-/** A path as the user wrote it, made absolute. */
+/** A path as the user wrote it, made absolute. It is fit to be shown and stored. */
 export function absolutePath(path: string): string {
   if (/^file:\//i.test(path)) return resolve(fileURLToPath(path.replace(/[?#]/g, encodeURIComponent)));
-  const scheme = /^([a-z][a-z0-9+.-]+):\/\//i.exec(path)?.[1];
-  // What stands before an @ or after a ? may be a password or a signature.
-  if (scheme) throw unknownScheme(path.replace(/\/\/[^/]*@/, "//").replace(/\?.*/, ""), scheme);
-  return resolve(path);
+  if (!isUrl(path)) return resolve(path);
+  if (shownPath(path) !== path) throw secretInPath(path);
+  return isWebUrl(path) ? path : join(path);
 }
 
-/** The file system that holds an absolute path. */
-export function fileSystemFor(_path: string): FileSystem {
-  return localFileSystem;
+/** The same for a path that is only looked up, which on the web may have a password and a query. */
+export const addressOf = (path: string) => (isWebUrl(path) ? path : absolutePath(path));
+
+/** Sends each call to the file system that holds its path. The paths of one call lie on one file system. */
+export function fileSystemFor(context: Caller & Pick<Context, "fileSystem">): FileSystem {
+  async function holderOf(path = ""): Promise<FileSystem | ReadOnlyFileSystem> {
+    const scheme = schemeOf(path);
+    const system = scheme === undefined ? localFileSystem : await context.fileSystem?.(scheme);
+    if (!system) throw unknownScheme(path, String(scheme));
+    return system as FileSystem | ReadOnlyFileSystem;
+  }
+  async function writable(path = ""): Promise<FileSystem> {
+    const system = await holderOf(path);
+    if ("stage" in system) return system;
+    throw readOnlySystem(path);
+  }
+  return {
+    async stat(path) {
+      const system = await holderOf(path);
+      // Nothing was ever committed there, and many web servers answer every path with some page.
+      const isLogEntry = !("stage" in system) && /\/\.headwater\/\.\d+\.commit$/.test(path);
+      return isLogEntry ? undefined : system.stat(path, context);
+    },
+    list: async (directory, prefix) => (await writable(directory)).list(directory, prefix),
+    read: async (path, range, version) => (await holderOf(path)).read(path, range, version, context),
+    stage: async (path, chunks) => (await writable(path)).stage(path, chunks),
+    publish: async (moves) => (await writable(moves[0]?.to)).publish(moves),
+    putIfAbsent: async (move) => (await writable(move.to)).putIfAbsent(move, context),
+    delete: async (paths) => (await writable(paths[0])).delete(paths),
+  };
 }

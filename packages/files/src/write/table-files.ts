@@ -1,14 +1,15 @@
 // Staging files for a table. The catalog commits them.
-import { basename } from "node:path";
+
 import { type Context, HeadwaterError, type Write } from "@headwater/core";
 import { SUCCESS } from "../commit/directory-commit.js";
 import { jobUuid, newJob } from "../commit/job.js";
-import type { AddedFile } from "../commit/log.js";
-import { logAt, TABLE_JOB } from "../commit/table-work.js";
+import { type AddedFile, CommitLog } from "../commit/log.js";
+import { TABLE_JOB } from "../commit/table-work.js";
 import { cannotWriteThere, fileVanished, writeFailed } from "../errors.js";
 import { listFiles } from "../read/listing.js";
-import type { FileStatus } from "../system/file-system.js";
+import type { FileStatus, FileSystem } from "../system/file-system.js";
 import { fileSystemFor } from "../system/locate.js";
+import { basename } from "../system/paths.js";
 import type { WriteJob } from "./writer.js";
 
 const COPY_BYTES = 4 * 2 ** 20;
@@ -21,45 +22,58 @@ export interface StagedFiles {
 
 type Commit = (staged: StagedFiles) => Promise<"skip" | undefined>;
 
-async function* chunksOf({ path, size, version }: FileStatus) {
+async function* chunksOf(system: FileSystem, { path, address = path, size, version }: FileStatus) {
   for (let start = 0; start < size; start += COPY_BYTES)
-    yield await fileSystemFor(path).read(path, { start, end: Math.min(size, start + COPY_BYTES) }, version);
+    yield await system.read(address, { start, end: Math.min(size, start + COPY_BYTES) }, version);
 }
 
 /** Stages an empty file in the way that also makes the names of those beside it durable. */
-async function seal(root: string, job: string, name: string): Promise<void> {
-  const log = logAt(root);
+async function seal(system: FileSystem, root: string, job: string, name: string): Promise<void> {
+  const log = new CommitLog(system, root);
   const from = log.stagedPath(job, `.${crypto.randomUUID()}.staged`);
   await log.system.stage(from, []);
   await log.system.putIfAbsent({ from, to: log.stagedPath(job, name) });
 }
 
 /** Copies a staged file to the staging directory of a partition that lies elsewhere, perhaps on another disk. */
-export async function restage({ root, job }: StagedFiles, name: string, otherRoot: string): Promise<void> {
-  const [from, to] = [logAt(root).stagedPath(job, name), logAt(otherRoot).stagedPath(job, name)];
-  const [file, system] = [await fileSystemFor(from).stat(from), fileSystemFor(to)];
+export async function restage(
+  system: FileSystem,
+  { root, job }: StagedFiles,
+  name: string,
+  otherRoot: string,
+): Promise<void> {
+  const [from, to] = [
+    new CommitLog(system, root).stagedPath(job, name),
+    new CommitLog(system, otherRoot).stagedPath(job, name),
+  ];
+  const file = await system.stat(from);
   if (!file) throw fileVanished(from);
   if (await system.stat(to)) return;
-  await system.stage(to, chunksOf(file));
-  await seal(otherRoot, job, SUCCESS.staged);
+  await system.stage(to, chunksOf(system, file));
+  await seal(system, otherRoot, job, SUCCESS.staged);
 }
 
-async function discard(root: string, job: string, cause?: unknown): Promise<void> {
+async function discard(system: FileSystem, root: string, job: string, cause?: unknown): Promise<void> {
   if (cause instanceof HeadwaterError && cause.code === "COMMIT_UNFINISHED") return;
-  const log = logAt(root);
+  const log = new CommitLog(system, root);
   await log.deleteJob(job);
   await log.system.delete([log.directory]);
 }
 
-async function handOver(staged: StagedFiles, commit: Commit) {
-  await seal(staged.root, staged.job, SUCCESS.staged);
+async function handOver(system: FileSystem, staged: StagedFiles, commit: Commit) {
+  await seal(system, staged.root, staged.job, SUCCESS.staged);
   const outcome = await commit(staged);
-  await discard(staged.root, staged.job).catch(() => {});
+  await discard(system, staged.root, staged.job).catch(() => {});
   return outcome;
 }
 
 /** Changes a file connector's write, so that `commit` gets its files while they are still staged. */
-export function stageOnly(write: Write | "skip", marksSuccess: boolean, commit: Commit): Write | "skip" {
+export function stageOnly(
+  system: FileSystem,
+  write: Write | "skip",
+  marksSuccess: boolean,
+  commit: Commit,
+): Write | "skip" {
   if (write === "skip") return write;
   const { name, target } = write.job as WriteJob;
   const [root, job] = [target.path, name + TABLE_JOB];
@@ -69,10 +83,10 @@ export function stageOnly(write: Write | "skip", marksSuccess: boolean, commit: 
     job: { ...(write.job as WriteJob), name: job },
     commit(messages) {
       const files = [...(messages as AddedFile[][]).flat(), ...(marksSuccess ? [SUCCESS] : [])];
-      return handOver({ root, job, files }, commit).catch((error) => Promise.reject(writeFailed(root, error)));
+      return handOver(system, { root, job, files }, commit).catch((error) => Promise.reject(writeFailed(root, error)));
     },
     async abort(cause, messages) {
-      await discard(root, job, cause);
+      await discard(system, root, job, cause);
       if (!(cause instanceof HeadwaterError && cause.code === "COMMIT_UNFINISHED")) await write.abort(cause, messages);
     },
   };
@@ -85,7 +99,8 @@ export async function stageCopies(
   commit: Commit,
 ): Promise<string[]> {
   const listing = await listFiles({ paths: [source], options: { recursiveFileLookup: true } }, context);
-  const [log, job] = [logAt(root), newJob() + TABLE_JOB];
+  const system = fileSystemFor(context);
+  const [log, job] = [new CommitLog(system, root), newJob() + TABLE_JOB];
   const files: AddedFile[] = [];
   try {
     for (const [index, { file }] of listing.files.entries()) {
@@ -93,11 +108,11 @@ export async function stageCopies(
       // No name may come twice in a table's life, or a late removal could hit the newer file.
       const name = `${jobUuid(job)}-${index}-${basename(file.path).slice(-40)}`;
       files.push({ staged: `.${index}.staged`, path: directory === "" ? name : `${directory}/${name}` });
-      await log.system.stage(log.stagedPath(job, files[index].staged), chunksOf(file));
+      await log.system.stage(log.stagedPath(job, files[index].staged), chunksOf(system, file));
     }
-    await handOver({ root, job, files }, commit);
+    await handOver(system, { root, job, files }, commit);
   } catch (error) {
-    await discard(root, job, error);
+    await discard(system, root, job, error);
     throw writeFailed(root, error);
   }
   return listing.files.map(({ file }) => file.path);

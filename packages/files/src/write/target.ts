@@ -1,13 +1,13 @@
 import { realpath } from "node:fs/promises";
 import { homedir } from "node:os";
-import { basename, dirname, sep } from "node:path";
+import { sep } from "node:path";
 import type { SaveMode } from "@headwater/core";
 import { directoryExists } from "../commit/directory-commit.js";
 import { CommitLog } from "../commit/log.js";
 import { cannotWriteThere, pathExists } from "../errors.js";
 import { isHidden, parseDirectoryName } from "../layout/names.js";
 import type { FileSystem } from "../system/file-system.js";
-import { fileSystemFor } from "../system/locate.js";
+import { basename, dirname, isUrl, isWebUrl } from "../system/paths.js";
 
 const HOME_PARENTS = ["/home", "/Users"];
 
@@ -19,6 +19,10 @@ export interface Target {
 }
 
 export async function refusePreciousDirectory(path: string): Promise<void> {
+  if (isUrl(path)) {
+    if (dirname(path) !== path) return;
+    throw cannotWriteThere(path, "an overwrite would delete all that is in the bucket. Name a directory in it.");
+  }
   const real = (place: string) => realpath(place).catch(() => place);
   const target = await real(path);
   const contains = (place: string) => `${place}${sep}`.startsWith(target.endsWith(sep) ? target : `${target}${sep}`);
@@ -31,7 +35,8 @@ export async function refusePreciousDirectory(path: string): Promise<void> {
 
 async function firstAbsent(system: FileSystem, path: string): Promise<string | undefined> {
   if (dirname(path) === path || (await system.stat(path))) return undefined;
-  return (await firstAbsent(system, dirname(path))) ?? path;
+  // An object store makes no directories above, and may not let us look there.
+  return isUrl(path) ? path : ((await firstAbsent(system, dirname(path))) ?? path);
 }
 
 /** The partition columns above some data file in a directory, or nothing if it holds none. */
@@ -46,7 +51,8 @@ export async function presentPartitioning(system: FileSystem, directory: string)
   return entries.some(({ kind }) => kind === "file") ? [] : undefined;
 }
 
-export const partitionColumnsAt = async (path: string) => (await presentPartitioning(fileSystemFor(path), path)) ?? [];
+export const partitionColumnsAt = async (system: FileSystem, path: string) =>
+  (await presentPartitioning(system, path)) ?? [];
 
 /** Applies the save mode to what is at the path now. The commit applies it again. */
 export async function checkTarget(
@@ -55,7 +61,10 @@ export async function checkTarget(
   mode: SaveMode,
   singleFile: boolean,
 ): Promise<Target | "skip"> {
+  // Storage that cannot be written refuses a listing too, before it is asked for anything.
+  if (isWebUrl(path)) await system.list(path);
   const status = await system.stat(path);
+  if (!status && singleFile && isUrl(path)) return { path, singleFile };
   if (!status) return { path, singleFile, firstMade: await firstAbsent(system, singleFile ? dirname(path) : path) };
   const isDirectory = status.kind === "directory";
   if (mode === "ignore" || mode === "errorIfExists") {

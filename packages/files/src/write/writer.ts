@@ -1,4 +1,3 @@
-import { dirname } from "node:path";
 import {
   type ColumnBatch,
   type Context,
@@ -32,6 +31,7 @@ import type { FileFormat, FileWriter } from "../format.js";
 import { type SinkOptions, sinkOptions, withOptions } from "../options.js";
 import { checkDistinctNames, checkTypes } from "../schema-checks.js";
 import { absolutePath, fileSystemFor } from "../system/locate.js";
+import { dirname } from "../system/paths.js";
 import { zoneOf } from "../text/options.js";
 import { type PartFile, type PartLayout, partFiles, withoutPartitionColumns } from "./part-files.js";
 import { checkTarget, presentPartitioning, type Target } from "./target.js";
@@ -47,9 +47,13 @@ export interface WriteJob {
   readonly codec?: string;
 }
 
-function commitProtocol(job: WriteJob, mode: SaveMode): Pick<Write<WriteJob, AddedFile[]>, "commit" | "abort"> {
+function commitProtocol(
+  job: WriteJob,
+  mode: SaveMode,
+  context: Context,
+): Pick<Write<WriteJob, AddedFile[]>, "commit" | "abort"> {
   const { path, singleFile, firstMade } = job.target;
-  const system = fileSystemFor(path);
+  const system = fileSystemFor(context);
   const log = new CommitLog(system, path);
   return {
     async commit(messages) {
@@ -94,7 +98,7 @@ function layoutOf({ options, schema, partitionBy, bucketBy }: WriteRequest<Optio
 
 /** As in Spark, rows may be added in another layout than the directory has, though no read then finds them all. */
 async function warnOfMixedLayouts(path: string, partitionBy: readonly string[], context: Context): Promise<void> {
-  const present = await presentPartitioning(fileSystemFor(path), path).catch((error) => {
+  const present = await presentPartitioning(fileSystemFor(context), path).catch((error) => {
     throw writeFailed(path, error);
   });
   // The spelling counts: a dynamic overwrite of `P=1` leaves `p=1` in place.
@@ -124,7 +128,7 @@ export function sourceWriter(
     context: Context,
   ) {
     const { options, partitionBy } = request;
-    const target = await checkTarget(fileSystemFor(path), path, mode, options.singleFile === true).catch((error) => {
+    const target = await checkTarget(fileSystemFor(context), path, mode, options.singleFile === true).catch((error) => {
       throw writeFailed(path, error);
     });
     if (target === "skip") return target;
@@ -148,7 +152,7 @@ export function sourceWriter(
     if (!target.singleFile && (mode === "append" || job.onlyOwnPartitions))
       await warnOfMixedLayouts(path, partitionBy, context);
     const requires = target.singleFile ? { maxTasks: 1 } : { clusterBy: partitionBy };
-    return { job, atomic: true, requires, ...commitProtocol(job, mode) };
+    return { job, atomic: true, requires, ...commitProtocol(job, mode, context) };
   }
 
   async function* encode(job: WriteJob, batches: AsyncIterable<ColumnBatch>, task: TaskContext<Options>) {
@@ -182,7 +186,7 @@ export function sourceWriter(
 
     async write(job, recordBatches, task) {
       const { path, singleFile } = job.target;
-      const log = new CommitLog(fileSystemFor(path), path);
+      const log = new CommitLog(fileSystemFor(task), path);
       const added: AddedFile[] = [];
       try {
         for await (const file of partFiles(columnBatches(recordBatches, task), job.layout, task)) {

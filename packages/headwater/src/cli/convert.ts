@@ -84,10 +84,10 @@ export function outputOf(invocation: Invocation, output: string) {
 /** Runs `convert`, and returns the line that reports on it. */
 export async function convert(invocation: Invocation, signal: AbortSignal, terminal: Terminal) {
   const [paths, output] = [invocation.paths.slice(0, -1), invocation.paths[invocation.paths.length - 1]];
-  const kind = inputKind(invocation, paths);
   const write = outputOf(invocation, output);
   const session = openSession(invocation, terminal);
   try {
+    const kind = await inputKind(invocation, paths, session, signal);
     const frame = await openInput({ session, invocation, paths, kind, signal, terminal });
     return await write(frame, session, { signal, onProgress: terminal.progress });
   } finally {

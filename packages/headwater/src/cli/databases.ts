@@ -6,7 +6,8 @@ const SQLITE_FILE = /\.(db|sqlite3?)$/i;
 /** After a user, in a URL or in Oracle's `thin:user/password@host`, or as a parameter. */
 const PASSWORD_IN_URL = /(\/\/[^/:@\s]*:|thin:[^/@\s]+\/)\S+(?=@)|([?&;]\w*(?:password|pwd)=)[^&;\s"]+/gi;
 
-export const isDatabase = (path: string) => DATABASE_URL.test(path) || SQLITE_FILE.test(path);
+export const isDatabase = (path: string) =>
+  DATABASE_URL.test(path) || (SQLITE_FILE.test(path) && !path.includes("://"));
 
 export const withoutPasswords = (text: string) => text.replace(PASSWORD_IN_URL, "$1$2*****");
 

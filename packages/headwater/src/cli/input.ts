@@ -2,6 +2,7 @@ import { type Column, col, type DataFrame, expr, HeadwaterError, type Session } 
 import { type Invocation, STANDARD_STREAM, UsageError } from "./arguments.js";
 import { databaseOptions, isDatabase } from "./databases.js";
 import { EXTENSIONS, type FileKind, kindsOfInput, statusOf, withDefaults } from "./file-kinds.js";
+import { isRemote, kindsOfUrl, shownUrl } from "./remote.js";
 import { builtInNamed } from "./session.js";
 import type { Terminal } from "./terminal.js";
 
@@ -18,14 +19,24 @@ export function namedKind(name: string, byExtension: FileKind | undefined): File
 export const isForJdbc = (format: string | undefined) =>
   format === undefined || namedKind(format, undefined).format === "jdbc";
 
-export function inputKind({ from }: Invocation, paths: readonly string[]): FileKind {
+export async function inputKind(
+  { from }: Invocation,
+  paths: readonly string[],
+  session: Session,
+  signal: AbortSignal,
+): Promise<FileKind> {
   if (paths.includes(STANDARD_STREAM) && (paths.length > 1 || from === undefined))
     throw new UsageError("Standard input must be the only input, with its format named, as in --from csv.");
   if (paths.some(isDatabase) && isForJdbc(from)) {
     if (paths.length > 1) throw new UsageError("A database must be the only input.");
     return { format: "jdbc" };
   }
-  const kinds = [...new Map(paths.flatMap(kindsOfInput).map((kind) => [JSON.stringify(kind), kind])).values()];
+  const found = await Promise.all(
+    paths.map((path) =>
+      isRemote(path) ? kindsOfUrl(path, from === undefined ? session : undefined, signal) : kindsOfInput(path),
+    ),
+  );
+  const kinds = [...new Map(found.flat().map((kind) => [JSON.stringify(kind), kind])).values()];
   if (from !== undefined) return namedKind(from, kinds.length === 1 ? kinds[0] : undefined);
   if (kinds.length === 1) return kinds[0];
   const missing = paths.find((path) => !/[*?[{]|:\/\//.test(path) && !statusOf(path));
@@ -35,10 +46,12 @@ export function inputKind({ from }: Invocation, paths: readonly string[]): FileK
   }
   if (kinds.length > 1) {
     throw new UsageError(
-      `${paths.join(", ")}: these files are of several kinds. Pick one with a glob such as "*.csv".`,
+      `${paths.map(shownUrl).join(", ")}: these files are of several kinds. Pick one with a glob such as "*.csv".`,
     );
   }
-  throw new UsageError(`${paths.join(", ")}: no extension says what format this is. Name it, as in --from csv.`);
+  throw new UsageError(
+    `${paths.map(shownUrl).join(", ")}: no extension says what format this is. Name it, as in --from csv.`,
+  );
 }
 
 /** Splits at the commas that are outside quotes and brackets. */

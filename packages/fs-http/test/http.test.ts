@@ -1,0 +1,153 @@
+import { createServer, type RequestListener } from "node:http";
+import type { AddressInfo } from "node:net";
+import { inspect } from "node:util";
+import { gzipSync } from "node:zlib";
+import { createSession, type Warning } from "headwater";
+import { expect, type TestContext, test } from "vitest";
+import { rowsOf, workspace } from "../../headwater/test/command.js";
+
+const IDS = Array.from({ length: 5000 }, (_, id) => id);
+const CSV = Buffer.from(`id\n${IDS.join("\n")}\n`);
+
+async function setUp({ onTestFinished }: TestContext, listener: RequestListener, conf = {}) {
+  const [requests, warnings] = [[] as string[], [] as Warning[]];
+  const server = createServer((request, response) => {
+    requests.push(`${request.url} ${request.headers.range}`);
+    listener(request, response);
+  });
+  await new Promise<void>((resolve) => server.listen(0, "127.0.0.1", resolve));
+  const hw = createSession({
+    conf: { "headwater.http.attempts": 2, ...conf },
+    onWarning: (each) => warnings.push(each),
+  });
+  onTestFinished(async () => {
+    await hw.stop();
+    server.close().closeAllConnections();
+  });
+  const origin = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
+  const frame = (url = `${origin}/a.csv`) => hw.read.csv(url, { header: true, inferSchema: true });
+  const ids = async (url?: string) => (await frame(url).collect()).map(({ id }) => id);
+  return { origin, hw, frame, ids, requests, warnings };
+}
+
+/** Serves ranges. `sent` says after how many bytes from a position the connection breaks. */
+const ranged =
+  (sent = (_start: number) => CSV.length, tag = () => "one"): RequestListener =>
+  ({ headers }, response) => {
+    const [start, last] = (headers.range?.match(/\d+/g) ?? []).map(Number);
+    const body = CSV.subarray(start, last + 1);
+    const range = `bytes ${start}-${last}/${CSV.length}`;
+    response.writeHead(206, { "content-range": range, "content-length": body.length, etag: `"${tag()}"` });
+    if (sent(start) >= body.length) return response.end(body);
+    response.flushHeaders();
+    response.write(body.subarray(0, sent(start)));
+    response.socket?.end();
+  };
+
+const WHOLE: Record<string, RequestListener> = {
+  "a length": (_, response) => response.end(CSV),
+  chunks: (_, response) => response.write(CSV, () => response.end()),
+  "gzip on the way": (_, response) => response.setHeader("content-encoding", "gzip").end(gzipSync(CSV)),
+};
+
+test.for(Object.entries(WHOLE))("a file without ranges and with %s is fetched once", async ([, listener], context) => {
+  const { ids, requests, warnings } = await setUp(context, listener);
+  expect(await ids()).toEqual(IDS);
+  expect([requests, warnings]).toEqual([["/a.csv bytes=0-0"], []]);
+});
+
+test.for([ranged(), WHOLE.chunks])("worker threads read too (%#)", async (listener, context) => {
+  const conf = { "headwater.minWorkerBytes": 0, "headwater.parallelism": 2, "spark.sql.files.maxPartitionBytes": 8000 };
+  const { ids, warnings } = await setUp(context, listener, conf);
+  expect([await ids(), warnings]).toEqual([IDS, []]);
+});
+
+test("a .gz file that is labelled as gzip is unpacked once", async (context) => {
+  const { ids, origin } = await setUp(context, WHOLE["gzip on the way"]);
+  expect(await ids(`${origin}/a.csv.gz`)).toEqual(IDS);
+});
+
+test("a body with no length and no end mark comes with a warning", async (context) => {
+  const { ids, warnings } = await setUp(context, ({ socket }) => socket.end(`HTTP/1.0 200 OK\r\n\r\n${CSV}`));
+  expect(await ids()).toEqual(IDS);
+  expect(warnings).toMatchObject([{ code: "UNKNOWN_LENGTH" }]);
+});
+
+test("a cut range is resumed where it stopped", async (context) => {
+  const { ids, requests } = await setUp(
+    context,
+    ranged(() => 5000),
+  );
+  expect(await ids()).toEqual(IDS);
+  expect(requests.join()).toContain("bytes=5000-");
+});
+
+let version = 0;
+const FAULTS: [string, RequestListener, RegExp, object?][] = [
+  ["a range that keeps breaking", ranged((start) => (start === 0 ? 100 : 0)), /kept breaking at byte 100/],
+  ["a changing file", ranged(undefined, () => String(version++)), /file changed/],
+  ["cut chunks", (_, response) => response.write("id\n1\n", () => response.destroy()), /kept breaking off/],
+  [
+    "a short body",
+    ({ socket }) => socket.end("HTTP/1.1 200 OK\r\nContent-Length: 99\r\n\r\nid\n1\n"),
+    /kept breaking off/,
+  ],
+  [
+    "a silence",
+    ({ socket }) => socket.write("HTTP/1.0 200 OK\r\n\r\nid\n1\n"),
+    /kept breaking off/,
+    { "headwater.http.timeoutMilliseconds": 300 },
+  ],
+  [
+    "a huge download",
+    (_, response) => response.end(Buffer.alloc(2 ** 21)),
+    /maxDownloadMegabytes/,
+    { "headwater.http.maxDownloadMegabytes": 1 },
+  ],
+  ["a missing file", (_, response) => response.writeHead(404).end(), /no file or directory/],
+  ["a refusal", (_, response) => response.writeHead(403).end(), /403/],
+  ["a broken server", (_, response) => response.writeHead(500).end(), /500/],
+  ["endless redirects", (_, response) => response.writeHead(302, { location: "/b" }).end(), /redirects more/],
+];
+
+test.for(FAULTS)("%s is reported, without the URL's secrets", async ([, listener, message, conf], context) => {
+  const { ids, origin } = await setUp(context, listener, conf);
+  const error = await ids(`${origin.replace("//", "//me:hush@")}/a.csv?sig=hush2`).catch((thrown) => thrown);
+  expect(error).toMatchObject({ message: expect.stringMatching(message), place: { path: `${origin}/a.csv` } });
+  expect(inspect(error, { depth: 9 })).not.toMatch(/hush|sig=/);
+});
+
+test("a password and a query reach the server, and neither plans nor _metadata", async (context) => {
+  const { frame, origin } = await setUp(context, (request, response) => {
+    if (request.headers.authorization !== `Basic ${btoa("me:hush")}`) response.writeHead(401).end();
+    else if (request.url === "/a%20b.csv?sig=x/../y") response.writeHead(302, { location: "/moved" }).end();
+    else if (request.url === "/moved") ranged()(request, response);
+    else response.writeHead(404).end();
+  });
+  const rows = frame(`${origin.replace("//", "//me:hush@")}/a%20b.csv?sig=x/../y`);
+  expect(await rows.select("_metadata.file_path").limit(1).collect()).toEqual([{ file_path: `${origin}/a%20b.csv` }]);
+  const plan = await rows.explain();
+  expect(plan).toContain(`${origin}/a%20b.csv`);
+  expect(plan).not.toMatch(/hush|sig=/);
+});
+
+test("a password does not follow a redirect to another server", async (context) => {
+  const other = await setUp(context, ({ headers }, response) => response.end(`id\n${headers.authorization ? 1 : 0}\n`));
+  const { ids, origin } = await setUp(context, (_, response) =>
+    response.writeHead(307, { location: other.origin }).end(),
+  );
+  expect(await ids(`${origin.replace("//", "//me:hush@")}/a.csv`)).toEqual([0]);
+});
+
+test("a write is refused before any request", async (context) => {
+  const { hw, origin, requests } = await setUp(context, ranged());
+  await expect(hw.createDataFrame([{ id: 1 }]).write.csv(`${origin}/out`)).rejects.toThrow(/not listed or written/);
+  expect(requests).toEqual([]);
+});
+
+test("the command line tells the format by the name before the query", async (context) => {
+  const { origin } = await setUp(context, ranged());
+  const { run } = workspace(context);
+  expect(rowsOf(await run("cat", `${origin}/a.csv?sig=hush`, "--limit", "1"))).toEqual([{ id: 0 }]);
+  expect((await run("cat", `${origin}/a?sig=hush`)).err).toContain(`${origin}/a: no extension`);
+});

@@ -1,0 +1,76 @@
+import { S3, type S3ClientConfig } from "@aws-sdk/client-s3";
+import { type Settings, settingsFor } from "./settings.js";
+
+/** Where requests start if nothing names a region. S3 then says which one is right. */
+const FIRST_REGION = "us-east-1";
+const QUIET = "AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED";
+
+export interface Bucket {
+  readonly name: string;
+  readonly client: S3;
+  readonly settings: Settings;
+  readonly unused: readonly string[];
+  /** What every request that makes an object adds. */
+  readonly encryption: { ServerSideEncryption?: "AES256" | "aws:kms"; SSEKMSKeyId?: string };
+}
+
+export interface Place {
+  readonly path: string;
+  readonly bucket: Bucket;
+  readonly key: string;
+}
+
+export const objectAt = ({ bucket, key }: Place) => ({ Bucket: bucket.name, Key: key });
+
+function identityOf(settings: Settings): S3ClientConfig {
+  if (settings["aws.credentials.provider"] === "anonymous")
+    return { credentials: { accessKeyId: "", secretAccessKey: "" }, signer: { sign: async (request) => request } };
+  const [accessKeyId, secretAccessKey] = [settings["access.key"], settings["secret.key"]];
+  const sessionToken = settings["session.token"] || undefined;
+  return accessKeyId ? { credentials: { accessKeyId, secretAccessKey, sessionToken } } : {};
+}
+
+/** The SDK warns that its later versions drop Node 20. We stay on one that has it, so that is no news for an app. */
+function newClient(config: S3ClientConfig): S3 {
+  const before = process.env[QUIET];
+  process.env[QUIET] = "true";
+  try {
+    return new S3(config);
+  } finally {
+    if (before === undefined) delete process.env[QUIET];
+    else process.env[QUIET] = before;
+  }
+}
+
+export async function openBucket(name: string, given: Readonly<Record<string, string>>): Promise<Bucket> {
+  const { settings, unused } = settingsFor(name, given);
+  const { endpoint } = settings;
+  const scheme = /^https?:\/\//i.test(endpoint) ? "" : settings["connection.ssl.enabled"] ? "https://" : "http://";
+  const agent = { maxSockets: settings["connection.maximum"] };
+  const config: S3ClientConfig = {
+    ...identityOf(settings),
+    endpoint: endpoint ? scheme + endpoint : undefined,
+    tls: settings["connection.ssl.enabled"],
+    forcePathStyle: settings["path.style.access"],
+    followRegionRedirects: true,
+    maxAttempts: settings["attempts.maximum"],
+    // Many servers other than Amazon's refuse the SDK's newer checksums. A request's signature covers its body.
+    requestChecksumCalculation: "WHEN_REQUIRED",
+    responseChecksumValidation: "WHEN_REQUIRED",
+    requestHandler: {
+      connectionTimeout: settings["connection.establish.timeout"],
+      socketTimeout: settings["connection.timeout"],
+      httpAgent: agent,
+      httpsAgent: agent,
+    },
+  };
+  const region =
+    settings["endpoint.region"] ||
+    (await newClient(config)
+      .config.region()
+      .catch(() => FIRST_REGION));
+  const algorithm = settings["encryption.algorithm"] || undefined;
+  const keyId = algorithm === "aws:kms" ? settings["encryption.key"] || undefined : undefined;
+  const encryption = { ServerSideEncryption: algorithm, SSEKMSKeyId: keyId };
+  return { name, client: newClient({ ...config, region }), settings, unused, encryption };
+}

@@ -1,0 +1,65 @@
+import { HeadwaterError, type Warning } from "@headwater/core";
+
+interface ServiceError extends Error {
+  readonly code?: string;
+  readonly $metadata?: { readonly httpStatusCode?: number };
+}
+
+export const statusOf = (error: unknown) => (error as ServiceError | undefined)?.$metadata?.httpStatusCode;
+export const nameOf = (error: unknown) => (error as ServiceError | undefined)?.name;
+export const isAbsent = (error: unknown) => statusOf(error) === 404 && nameOf(error) !== "NoSuchBucket";
+
+const at = (path: string, code: string, message: string, cause?: unknown) =>
+  new HeadwaterError(code, message, { place: { path }, cause });
+
+const KEYS = "fs.s3a.access.key and fs.s3a.secret.key, or AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY";
+
+export function requestFailed(path: string, error: unknown): HeadwaterError {
+  if (error instanceof HeadwaterError) return error;
+  const { name, message, code } = error as ServiceError;
+  const status = statusOf(error);
+  // The SDK's own error holds the request, with its signature and session token.
+  const cause = Object.assign(new Error(message), { name, code, status });
+  if (name === "NoSuchBucket")
+    return at(path, "PATH_NOT_FOUND", "there is no such bucket. Check its name and fs.s3a.endpoint.", cause);
+  if (name === "CredentialsProviderError") {
+    const remedy = `Set ${KEYS}. For a public bucket, set fs.s3a.aws.credentials.provider to AnonymousAWSCredentialsProvider.`;
+    return at(path, "NO_CREDENTIALS", `no credentials for S3 were found (${message}). ${remedy}`, cause);
+  }
+  if (status === 401 || status === 403) {
+    const reason = /^(Unknown|\d)/.test(name) ? status : name;
+    return at(path, "ACCESS_DENIED", `S3 denies access (${reason}). Check ${KEYS}, and what they permit.`, cause);
+  }
+  const problem = status ? `S3 answered ${status} (${name}: ${message})` : `S3 did not answer (${message || code})`;
+  return at(path, "REMOTE_REQUEST_FAILED", `${problem}. Check the network, fs.s3a.endpoint and its region.`, cause);
+}
+
+export const noBucket = (path: string) =>
+  at(path, "INVALID_PATH", "this URL names no bucket. Write s3://bucket/key, and give a server in fs.s3a.endpoint.");
+
+export const objectVanished = (path: string) =>
+  at(path, "FAILED_READ_FILE.FILE_NOT_EXIST", "the object was removed while it was being read. Run the query again.");
+
+export const objectChanged = (path: string) =>
+  at(path, "FAILED_READ_FILE.FILE_CHANGED", "the object changed while it was being read. Run the query again.");
+
+export const brokenAnswer = (path: string, problem: string) =>
+  at(path, "REMOTE_REQUEST_FAILED", `the server ${problem}. Check that fs.s3a.endpoint names an S3 server.`);
+
+export const notDeleted = (path: string, reason?: string) =>
+  at(path, "REMOTE_REQUEST_FAILED", `S3 did not delete this object (${reason}). Check the permission s3:DeleteObject.`);
+
+export const badSetting = (key: string, problem: string) =>
+  new HeadwaterError("INVALID_CONF_VALUE", `The setting ${key} ${problem}.`);
+
+export const unusedSetting = (key: string): Warning => ({
+  code: "UNKNOWN_SETTING",
+  subject: key,
+  message: `The setting "${key}" is unknown to Headwater's S3 client, and has no effect.`,
+});
+
+export const noIsolation = (bucket: string, reason: string): Warning => ({
+  code: "NO_CONDITIONAL_WRITES",
+  subject: bucket,
+  message: `Writes to the bucket ${bucket} are not isolated, because ${reason}. Two that overlap can lose or mix data: let one writer run at a time, or use a server that honours If-None-Match.`,
+});

@@ -1,0 +1,17 @@
+/**
+ * Paths that start with `s3://` or `s3a://`, on Amazon S3 and on servers that speak its protocol.
+ * @module
+ */
+import type { FileSystemProvider } from "@headwater/core";
+import type { FileSystem } from "@headwater/files";
+import { S3FileSystem } from "./file-system.js";
+import { PREFIXES } from "./settings.js";
+
+/** For `createSession({ fileSystems: [s3] })`. */
+export const s3: FileSystemProvider<FileSystem> = {
+  name: "@headwater/fs-s3",
+  schemes: ["s3", "s3a"],
+  settingPrefixes: PREFIXES,
+  module: { url: import.meta.url, export: "s3" },
+  open: (settings) => new S3FileSystem(settings),
+};
