@@ -32,6 +32,12 @@ class Loader extends VectorLoader {
     this.#bytesOf = bytesOf;
   }
 
+  protected override nextFieldNode() {
+    const node = super.nextFieldNode();
+    if (!node) throw new Error("a column is missing");
+    return node;
+  }
+
   protected override readData(_type: DataType, region = this.nextBufferRange()): Uint8Array {
     if (!region) throw new Error("a buffer is missing");
     return this.#bytesOf(region) ?? NO_BYTES;

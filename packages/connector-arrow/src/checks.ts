@@ -1,9 +1,27 @@
 // apache-arrow trusts a file's lengths and offsets. Unchecked, a damaged one would give wrong values and no error.
 import type { Data } from "apache-arrow/data";
+import type { Field, Schema } from "apache-arrow/schema";
 import { DataType } from "apache-arrow/type";
 
 function need(holds: boolean, what: string): void {
   if (!holds) throw new Error(`${what} do not fit their column`);
+}
+
+function checkField(field: Field): void {
+  // The format lets a writer leave a name out.
+  Object.assign(field, { name: field.name ?? "" });
+  const type: DataType = DataType.isDictionary(field.type) ? field.type.dictionary : field.type;
+  const children = type.children ?? [];
+  const isList = DataType.isList(type) || DataType.isLargeList(type) || DataType.isFixedSizeList(type);
+  need(!(isList || DataType.isMap(type)) || children[0] !== undefined, "the types of items");
+  need(!DataType.isMap(type) || children[0].type.children?.length === 2, "the types of keys and values");
+  need(!DataType.isInt(type) || [8, 16, 32, 64].includes(type.bitWidth), "the widths of integers");
+  children.forEach(checkField);
+}
+
+export function checkedSchema(schema: Schema): Schema {
+  schema.fields.forEach(checkField);
+  return schema;
 }
 
 /** The number of bytes or items that the rows cover. */

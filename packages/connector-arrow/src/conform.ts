@@ -15,13 +15,15 @@ type Place = Required<Pick<ErrorPlace, "path" | "column">>;
 
 export const nulls = (type: DataType, length: number) => buildColumn(type, new Array(length).fill(null));
 
-/** The position of the field with a name, or -1. */
-export function positionOf(fields: readonly { name: string }[], name: string, place: Place, { conf }: Context): number {
+/** Returns a function that gives the position of the field with a name, or -1. */
+export function positionFinder(fields: readonly { name: string }[], { conf }: Context) {
   const key = (text: string) => (conf["spark.sql.caseSensitive"] === "true" ? text : text.toLowerCase());
-  const matches = (field: { name: string }) => key(field.name) === key(name);
-  const position = fields.findIndex(matches);
-  if (position !== fields.findLastIndex(matches)) throw ambiguous(place);
-  return position;
+  const last = new Map(fields.map(({ name }, position) => [key(name), position]));
+  const repeated = new Set(fields.map(({ name }) => key(name)).filter((name, position) => last.get(name) !== position));
+  return (name: string, place: Place): number => {
+    if (repeated.has(key(name))) throw ambiguous(place);
+    return last.get(key(name)) ?? -1;
+  };
 }
 
 function validText(column: ColumnData, { path }: Place, context: Context): ColumnData {
@@ -55,12 +57,13 @@ export function conform(
   const { children } = column;
   if (!children) return column;
   const storedTypes = childTypes(stored);
+  const positionOf = positionFinder(stored.kind === "struct" ? stored.fields : [], context);
   const conformed = childTypes(wanted).map((type, index) => {
     if (stored.kind !== "struct" || wanted.kind !== "struct")
       return conform(children[index], storedTypes[index], type, place, context);
     const { name } = wanted.fields[index];
     const inner = { ...place, column: `${place.column}.${name}` };
-    const position = positionOf(stored.fields, name, inner, context);
+    const position = positionOf(name, inner);
     return position < 0
       ? nulls(type, column.length)
       : conform(children[position], storedTypes[position], type, inner, context);

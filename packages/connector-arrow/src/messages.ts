@@ -3,10 +3,12 @@
 //   message: 0xFFFFFFFF (absent before Arrow 0.15) | size of the metadata | metadata | body
 //   stream:  the schema's message | dictionaries and batches | perhaps a message of size 0
 //   file:    "ARROW1\0\0" | a stream | footer | size of the footer | "ARROW1"
+
 import type { FileSplit, InputFile } from "@headwater/files";
 import { Footer } from "apache-arrow/ipc/metadata/file";
 import { Message } from "apache-arrow/ipc/metadata/message";
 import type { Schema } from "apache-arrow/schema";
+import { checkedSchema } from "./checks.js";
 import { notArrow, oldFeather } from "./errors.js";
 import { checkedMetadata } from "./metadata.js";
 
@@ -53,7 +55,7 @@ async function openFile(file: InputFile): Promise<Contents> {
   const size = tail.readInt32LE();
   const footer = Footer.decode(checkedMetadata(await readBytes(file, file.size - TAIL_BYTES - size, size), "footer"));
   return {
-    schema: footer.schema,
+    schema: checkedSchema(footer.schema),
     async *messages({ start, end }) {
       const blocks = [...footer.recordBatches()];
       if (blocks.some(({ offset }) => offset < 0 || offset >= file.size)) throw new Error("its footer is damaged");
@@ -72,7 +74,7 @@ async function openStream(file: InputFile, first: Located | undefined): Promise<
   if (!first?.message.isSchema()) throw notArrow(file.path);
   const after = ({ message, bodyStart }: Located) => messageAt(file, bodyStart + message.bodyLength);
   return {
-    schema: first.message.header() as Schema,
+    schema: checkedSchema(first.message.header() as Schema),
     async *messages({ start }) {
       // A stream has no index, so its first split takes all of it.
       if (start > 0) return;

@@ -7,7 +7,7 @@ import { Schema } from "apache-arrow/schema";
 import { DataType, Struct } from "apache-arrow/type";
 import { Vector } from "apache-arrow/vector";
 import { readBody, type Source } from "./body.js";
-import { conform, nulls, positionOf } from "./conform.js";
+import { conform, nulls, positionFinder } from "./conform.js";
 import { damaged } from "./errors.js";
 import { type Contents, openContents } from "./messages.js";
 
@@ -58,7 +58,8 @@ export async function* decode(
   try {
     const contents = await openContents(split.file);
     const { fields } = contents.schema;
-    const positions = schema.fields.map(({ name }) => positionOf(fields, name, { path, column: name }, context));
+    const positionOf = positionFinder(fields, context);
+    const positions = schema.fields.map(({ name }) => positionOf(name, { path, column: name }));
     const wanted = positions.filter((position) => position >= 0);
     const stored = fieldsFromArrow(wanted.map((position) => fields[position]));
     const storedAt = new Map(wanted.map((position, at) => [position, at]));

@@ -97,6 +97,7 @@ test.each(["plain.arrow", "zstd.arrows"])(
         .collect()
         .catch((error) => error);
       expect(Array.isArray(outcome) || outcome instanceof HeadwaterError, `at ${position}: ${outcome}`).toBe(true);
+      expect(outcome.message ?? "").not.toMatch(/Cannot (read|destructure) propert/);
     }
   },
   60_000,

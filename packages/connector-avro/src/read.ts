@@ -23,7 +23,7 @@ export async function* decode(
   const expected = (await givenSchema(options))?.schema ?? header.schema;
   const rebase = readRebase(header.metadata, options.datetimeRebaseMode, conf);
   const rows = new ColumnBuilder({ kind: "struct", fields: schema.fields });
-  const names = dataSchema.fieldNames();
+  const positions = new Map(dataSchema.fields.map(({ name }, position) => [name, position]));
   const skipRow = skipper(header.schema);
   const readRow: typeof skipRow =
     schema.fields.length === 0
@@ -35,7 +35,7 @@ export async function* decode(
           column: rows,
           place: { path: file.path },
           reading: { options, conf, rebase, warn: (warning) => task.warn(warning) },
-          positions: schema.fields.map(({ name }) => names.indexOf(name)),
+          positions: schema.fields.map(({ name }) => positions.get(name) ?? -1),
         });
   const batch = () => {
     const { length, children = [] } = rows.finish();

@@ -53,7 +53,9 @@ export class Kernel<Exports> {
     const top = address + Math.ceil(length / 64) * 64 + SLACK_BYTES;
     if (!(length >= 0 && top <= MAX_BYTES)) throw new RangeError(`a block of ${length} bytes does not fit in memory`);
     if (top > this.#bytes.length) {
-      this.#memory.grow(Math.ceil((top - this.#bytes.length) / PAGE_BYTES));
+      // Growing a large memory sets off a full garbage collection, so many small steps would take quadratic time.
+      const wanted = Math.max(top, Math.min(MAX_BYTES, this.#bytes.length * 1.25));
+      this.#memory.grow(Math.ceil((wanted - this.#bytes.length) / PAGE_BYTES));
       this.#bytes = new Uint8Array(this.#memory.buffer);
     }
     this.#top = top;

@@ -14,7 +14,8 @@ import type { Stripe, Tail } from "./tail.js";
 import type { Buffers, Reader, StripeContext } from "./values.js";
 
 const BATCH_BYTES = 2 ** 20;
-const MAX_BATCH_BYTES = 2 * BATCH_BYTES;
+/** A batch costs some work for each column, so a wide table's batches must not shrink to a few rows. */
+const BATCH_BYTES_PER_COLUMN = 2 ** 11;
 const FIRST_BATCH_ROWS = 8192;
 const MAX_BATCH_ROWS = 2 ** 16;
 /** Streams are read ahead together as long as they fit in this. The others read a piece at a time. */
@@ -65,17 +66,18 @@ async function readAhead(
   for (const [index, stream] of small.entries()) stream.offer(region.address + plan.offsets[index]);
 }
 
-async function* batches(root: Reader<Buffers>, rowCount: number): AsyncGenerator<ColumnBatch> {
+async function* batches(root: Reader<Buffers>, rowCount: number, columns: number): AsyncGenerator<ColumnBatch> {
+  const batchBytes = Math.max(BATCH_BYTES, columns * BATCH_BYTES_PER_COLUMN);
   let length = FIRST_BATCH_ROWS;
   for (let left = rowCount; left > 0; ) {
     length = Math.min(length, left);
-    const budget = length === 1 ? Number.POSITIVE_INFINITY : MAX_BATCH_BYTES;
+    const budget = length === 1 ? Number.POSITIVE_INFINITY : 2 * batchBytes;
     const bytes = await root.prepare(length, budget);
     if (bytes <= budget) {
       yield { length, columns: root.take({ length, count: length }).children ?? [] };
       left -= length;
     }
-    length = Math.max(1, Math.min(MAX_BATCH_ROWS, Math.floor((length * BATCH_BYTES) / (bytes + 1))));
+    length = Math.max(1, Math.min(MAX_BATCH_ROWS, Math.floor((length * batchBytes) / (bytes + 1))));
   }
 }
 
@@ -111,6 +113,6 @@ export async function* scanStripe(
       ...(run === runs[0] ? whole : []),
     ]);
     await readAhead(context, streams, ahead);
-    yield* batches(reader, rowsOf(run, context.layout));
+    yield* batches(reader, rowsOf(run, context.layout), context.opened.length);
   }
 }
