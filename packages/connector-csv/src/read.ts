@@ -80,7 +80,7 @@ class SplitReader {
     this.#task = task;
     this.#filters = request.filters;
     this.#corruptAt = request.schema.fieldNames().indexOf(corrupt);
-    this.#malformed = new MalformedRows(split.file.path, options, task);
+    this.#malformed = new MalformedRows(split.file, request, task);
     this.#shape = shapeOf(request, corrupt, task);
     this.#table = new RowTable(split, options, task, this.#shape);
     this.#parsers = new ColumnParsers(this.#table, options, zone);
@@ -106,7 +106,7 @@ class SplitReader {
 
   async *batches(): AsyncGenerator<ColumnBatch> {
     const table = this.#table;
-    const { mode } = this.#task.options;
+    const { mode, keepsRecords } = this.#malformed;
     while (await table.fill()) {
       let draft = this.#draft();
       const ragged = this.#shape.checksAll ? table.raggedRows() : [];
@@ -117,6 +117,7 @@ class SplitReader {
       const error =
         fatal === undefined ? undefined : this.#malformed.failure(describe(fatal), await table.lineOf(fatal));
       if (bad.length > 0 && mode !== "FAILFAST") this.#malformed.add(bad, describe);
+      if (keepsRecords) for (const row of bad) await this.#malformed.keep(describe(row), await table.lineOf(row));
       if (bad.length > 0 && mode !== "PERMISSIVE") {
         // The rows before a fatal one still go out, so that a limit which they satisfy succeeds.
         const dropped = new Set(bad);
@@ -130,9 +131,9 @@ class SplitReader {
     }
   }
 
-  close(): void {
+  async close(): Promise<void> {
     this.#table.close();
-    this.#malformed.report(this.#corruptAt >= 0);
+    await this.#malformed.report(this.#corruptAt >= 0);
   }
 
   #draft(): BatchDraft {
@@ -177,6 +178,6 @@ export async function* decode(
     await reader.passHeader(split);
     yield* reader.batches();
   } finally {
-    reader.close();
+    await reader.close();
   }
 }

@@ -9,7 +9,7 @@ import {
 } from "@headwater/files";
 import { SyntaxFault } from "@headwater/kernels";
 import { checkEncoding } from "./encoding.js";
-import { cannotInfer, NOT_AN_OBJECT } from "./errors.js";
+import { cannotInfer, NOT_AN_OBJECT, noRecords } from "./errors.js";
 import { finalType, type Shape, STRING, type StructShape, shapeOfType, TypeRules, typeOf } from "./infer-types.js";
 import { borrowKernel, placeNodes, type ReadKernel, suitsKernel } from "./nodes.js";
 import type { ReadOptions } from "./options.js";
@@ -18,6 +18,9 @@ import { type Failure, type OddRecord, type RecordSink, Records } from "./record
 /** The kernel is told of a changed type once the reference has read a byte for every so many that its nodes take. */
 const NODE_BYTES_PER_ODD_BYTE = 64;
 
+/** The job of a second look at files in which no record could be read. */
+const FIND_FAULT = "findFault";
+
 /** Finds the type of one split's records. The kernel passes over those that the type so far can hold. */
 class TypeSink implements RecordSink {
   readonly isFull = false;
@@ -25,6 +28,7 @@ class TypeSink implements RecordSink {
   readonly #kernel: ReadKernel;
   readonly #path: string;
   readonly #task: TaskContext<ReadOptions>;
+  readonly #refusal: typeof cannotInfer | undefined;
   readonly #rules: TypeRules;
   readonly #times: KernelTimes;
   /** Where the kernel's nodes lie, and the count of changes that they reflect. */
@@ -32,7 +36,8 @@ class TypeSink implements RecordSink {
   #oddBytes = 0;
   #usesKernel = false;
 
-  constructor(kernel: ReadKernel, path: string, task: TaskContext<ReadOptions>) {
+  constructor(kernel: ReadKernel, path: string, task: TaskContext<ReadOptions>, refusal?: typeof cannotInfer) {
+    this.#refusal = refusal;
     this.#kernel = kernel;
     this.#path = path;
     this.#task = task;
@@ -63,8 +68,9 @@ class TypeSink implements RecordSink {
 
   #reject(at: number, cause: string): Failure | undefined {
     const { options } = this.#task;
-    if (options.mode === "FAILFAST") return { at, errorAt: (line) => cannotInfer({ path: this.#path, line }, cause) };
-    if (options.mode === "PERMISSIVE") {
+    const refusal = this.#refusal ?? (options.mode === "FAILFAST" ? cannotInfer : undefined);
+    if (refusal) return { at, errorAt: (line) => refusal({ path: this.#path, line }, cause) };
+    if (options.mode === "PERMISSIVE" && options.badRecordsPath === undefined) {
       this.#rules.merge(this.shape, {
         kind: "struct",
         fields: new Map([[corruptColumnName(options, this.#task), STRING]]),
@@ -91,12 +97,12 @@ class TypeSink implements RecordSink {
   }
 }
 
-export async function inspect(split: FileSplit, _job: unknown, task: TaskContext<ReadOptions>): Promise<DataType> {
+export async function inspect(split: FileSplit, job: unknown, task: TaskContext<ReadOptions>): Promise<DataType> {
   const { samplingRatio, multiLine } = task.options;
   const isSampled = rowSampler(samplingRatio, task.taskIndex);
   const kernel = borrowKernel();
   try {
-    const sink = new TypeSink(kernel, split.file.path, task);
+    const sink = new TypeSink(kernel, split.file.path, task, job === FIND_FAULT ? noRecords : undefined);
     // With multiLine, the records from which a sample is drawn are the files.
     if (!multiLine || (isSampled?.() ?? true)) {
       for await (const _pause of new Records(split, task, kernel, sink, { isSampled }).scan())
@@ -115,5 +121,8 @@ export async function inferSchema(request: FileInferRequest<ReadOptions>, contex
   const shape: Shape = { kind: "struct", fields: new Map() };
   for (const found of await request.inspect()) if (found) rules.merge(shape, shapeOfType(found as DataType));
   const type = finalType(typeOf(shape), options.dropFieldIfAllNull);
-  return new StructType(type?.kind === "struct" ? type.fields : []);
+  const fields = type?.kind === "struct" ? type.fields : [];
+  const isAllCorrupt = fields.length === 1 && fields[0].name === corruptColumnName(options, context);
+  if (options.detect && isAllCorrupt) await request.inspect(FIND_FAULT);
+  return new StructType(fields);
 }

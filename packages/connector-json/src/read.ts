@@ -82,14 +82,12 @@ class RowSink implements RecordSink {
   readonly #malformed: MalformedRows;
   /** The position of the corrupt-record column in a batch, or -1. */
   readonly #corruptAt: number;
+  /** The records that wait for their line numbers. */
+  readonly #rejected: { start: number; fault: Fault }[] = [];
   #rows = 0;
 
-  constructor(
-    kernel: ReadKernel,
-    { file }: FileSplit,
-    { schema, filters }: DecodeRequest,
-    task: TaskContext<ReadOptions>,
-  ) {
+  constructor(kernel: ReadKernel, { file }: FileSplit, request: DecodeRequest, task: TaskContext<ReadOptions>) {
+    const { schema, filters } = request;
     const { options } = task;
     const unread = corruptColumnName(options, task);
     // Spark copies a value's own text only where Jackson reads the file's bytes itself.
@@ -99,7 +97,7 @@ class RowSink implements RecordSink {
     this.#filters = filters;
     this.#names = schema.fieldNames();
     this.#corruptAt = this.#names.indexOf(unread);
-    this.#malformed = new MalformedRows(file.path, options, task);
+    this.#malformed = new MalformedRows(file, request, task);
     this.#converters = new Converters(options, task, keepsText ? (value) => this.#textOf(value) : undefined);
     this.#convertRow = this.#converters.ofFields(schema.fields, "", unread);
     this.#times = new KernelTimes(kernel, options, zoneOf(options, task.conf));
@@ -159,8 +157,13 @@ class RowSink implements RecordSink {
     return length === 0 ? undefined : { length, columns: this.#root.copyFields(length) };
   }
 
-  report(): void {
-    this.#malformed.report(this.#corruptAt >= 0);
+  async keepRejected(records: Records): Promise<void> {
+    for (const { start, fault } of this.#rejected.splice(0))
+      await this.#malformed.keep(fault, await records.lineOf(start));
+  }
+
+  report(): Promise<void> {
+    return this.#malformed.report(this.#corruptAt >= 0);
   }
 
   #textOf({ start, end }: { start: number; end: number }): string {
@@ -178,11 +181,12 @@ class RowSink implements RecordSink {
     at: number,
     why: Omit<Fault, "text">,
   ): Failure | undefined {
-    const { mode } = this.#options;
+    const { mode, keepsRecords } = this.#malformed;
     const fault = { ...why, text: this.#textOf(record) };
     if (mode === "FAILFAST") return { at, errorAt: (line) => this.#malformed.failure(fault, line) };
     const rows = partial ?? [this.#names.map((): StoredValue => null)];
     this.#malformed.add(rows, () => fault);
+    if (keepsRecords) this.#rejected.push({ start: record.start, fault });
     if (mode === "DROPMALFORMED") return undefined;
     const text = rows.length > 1 ? fault.text.slice(0, CORRUPT_CHARACTERS / rows.length) : fault.text;
     if (this.#corruptAt >= 0) for (const row of rows) row[this.#corruptAt] = text;
@@ -238,12 +242,14 @@ export async function* decode(
   let sink: RowSink | undefined;
   try {
     sink = new RowSink(kernel, split, request, task);
-    for await (const _pause of new Records(split, task, kernel, sink, settings).scan()) {
+    const records = new Records(split, task, kernel, sink, settings);
+    for await (const _pause of records.scan()) {
+      await sink.keepRejected(records);
       const batch = sink.finishBatch();
       if (batch) yield batch;
     }
   } finally {
     kernel.release();
-    sink?.report();
+    await sink?.report();
   }
 }

@@ -57,6 +57,7 @@ export class Records {
   #end = 0;
   #room = 0;
   #opensFile: boolean;
+  #chunks: LineChunks | undefined;
   #failure: Failure | undefined;
 
   constructor(
@@ -86,13 +87,14 @@ export class Records {
       (length) => this.#reserve(length),
       this.#settings.chunkBytes ?? (multiLine ? WHOLE_FILE_BYTES : undefined),
     );
+    this.#chunks = chunks;
     if (multiLine) yield* this.#document(chunks);
     while (!multiLine && !this.#failure && (await this.#fill(chunks))) {
       yield* options.lineSep === undefined && !this.#settings.isSampled ? this.#lines() : this.#linesOneByOne();
       this.#opensFile = false;
       yield;
     }
-    if (this.#failure) throw this.#failure.errorAt(await this.#lineOf(chunks, this.#failure.at));
+    if (this.#failure) throw this.#failure.errorAt(await this.lineOf(this.#failure.at));
   }
 
   #reserve(length: number): Uint8Array {
@@ -110,8 +112,9 @@ export class Records {
     return length > 0;
   }
 
-  #lineOf(chunks: LineChunks, at: number): Promise<number> {
-    return chunks.lineAfter(this.#kernel.bytes.slice(this.#start, at));
+  /** The line that holds an address of the latest chunk, which stays as it is during a pause. */
+  async lineOf(at: number): Promise<number> {
+    return (await this.#chunks?.lineAfter(this.#kernel.bytes.subarray(this.#start, at))) ?? 1;
   }
 
   #warn(warning: Warning): void {
@@ -231,7 +234,7 @@ export class Records {
       if (value instanceof SyntaxFault) {
         hasMore = false;
         this.#failure = this.#sink.take({ start, end: this.#lineEnd(value.at), value, isElement: true });
-        if (!this.#failure) this.#warn(arrayAbandoned(path, await this.#lineOf(chunks, value.at)));
+        if (!this.#failure) this.#warn(arrayAbandoned(path, await this.lineOf(value.at)));
       } else {
         if (!hasMore && hasTextAfter(parser)) this.#warn(textAfterValue(path, true));
         if (value) this.#failure = this.#sink.take({ start: value.start, end: value.end, value, isElement: true });

@@ -31,7 +31,7 @@ async function detectCharset(file: InputFile): Promise<Charset> {
 export async function* documentText(
   file: InputFile,
   encoding: string | undefined,
-  context: Pick<Context, "warn" | "signal">,
+  context: Pick<Context, "warn" | "signal" | "conf">,
 ): AsyncGenerator<string> {
   yield* readText(file, encoding ?? (await detectCharset(file)), context);
 }

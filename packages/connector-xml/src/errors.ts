@@ -27,11 +27,6 @@ export function notWellFormed(place: ErrorPlace, cause: string): HeadwaterError 
   return new HeadwaterError("MALFORMED_RECORD_IN_PARSING", message, { place });
 }
 
-export function rowTooLong(place: ErrorPlace, limit: number): HeadwaterError {
-  const message = `A row or a tag is longer than ${limit / 2 ** 20} MiB. Set rowTag to a smaller element, and look for a quote or a comment that is never closed.`;
-  return new HeadwaterError("FAILED_READ_FILE", message, { place });
-}
-
 export function badName(name: string): HeadwaterError {
   const message = `${excerpt(name)} is not a valid XML name. Rename it, or set validateName=false to write it as it is.`;
   return new HeadwaterError("INVALID_XML_NAME", message);

@@ -134,7 +134,7 @@ export async function inspect({ file }: FileSplit, _job: unknown, task: TaskCont
       if (isSampled && ++seen > UNSAMPLED_ROWS && !isSampled()) continue;
       if (!fault) rules.merge(shape, element ? rules.structOf(element) : UNKNOWN);
       else if (options.mode === "FAILFAST") throw notWellFormed({ path: file.path, line: fault.line }, fault.cause);
-      else if (options.mode === "PERMISSIVE")
+      else if (options.mode === "PERMISSIVE" && options.badRecordsPath === undefined)
         rules.merge(shape, rules.add(newStruct(), corruptColumnName(options, task), STRING));
     }
   }

@@ -36,18 +36,20 @@ async function textOfSmallFile(file: InputFile, task: TaskContext<ReadOptions>):
 
 export async function* decode(
   { file }: FileSplit,
-  { schema, dataSchema }: DecodeRequest,
+  request: DecodeRequest,
   task: TaskContext<ReadOptions>,
 ): AsyncGenerator<ColumnBatch> {
+  const { schema, dataSchema } = request;
   const { options } = task;
   const corrupt = corruptColumnName(options, task);
   const corruptAt = schema.fieldNames().indexOf(corrupt);
   // The wildcard gets what no column names, whether or not that column is selected.
-  const isUnselected = ({ name }: { name: string }) => !schema.fieldNames().includes(name);
-  const hasWildcard = schema.fieldNames().includes(options.wildcardColName);
+  const selected = new Set(schema.fieldNames());
+  const isUnselected = ({ name }: { name: string }) => !selected.has(name);
+  const hasWildcard = selected.has(options.wildcardColName);
   const fields = [...schema.fields, ...(hasWildcard ? dataSchema.fields.filter(isUnselected) : [])];
   const convert = new Converters(options, task).ofFields(fields, "", corrupt);
-  const malformed = new MalformedRows(file.path, options, task);
+  const malformed = new MalformedRows(file, request, task);
   const wholeText = corruptAt >= 0 ? await textOfSmallFile(file, task) : undefined;
   try {
     for await (const records of readRecords(file, task)) {
@@ -67,7 +69,8 @@ export async function* decode(
           if (options.mode === "FAILFAST")
             throw fault ? notWellFormed({ path: file.path, line }, cause) : malformed.failure(described, line);
           malformed.add([row], () => described);
-          if (options.mode === "DROPMALFORMED") continue;
+          await malformed.keep(described, element?.line ?? line);
+          if (malformed.mode === "DROPMALFORMED") continue;
           if (corruptAt >= 0) row[corruptAt] = wholeText ?? described.text;
         }
         rows.push(row);
@@ -77,6 +80,6 @@ export async function* decode(
         yield { length: rows.length, columns: schema.fields.map(({ type }, at) => buildColumn(type, valuesAt(at))) };
     }
   } finally {
-    malformed.report(corruptAt >= 0);
+    await malformed.report(corruptAt >= 0);
   }
 }

@@ -37,7 +37,8 @@ export function partitionsOf(
   options: Options,
   context: Context,
 ): FilePartition[] {
-  const splittable = reader.splittable(options);
+  // A split that began in the middle would have to read all before it, to know the line of a bad record.
+  const splittable = reader.splittable(options) && options.badRecordsPath === undefined;
   const canSplit = ({ path }: ListedFile) => splittable && !(text && codecOfFile(path));
   return planPartitions(
     files.map((whole) => ({ ...whole, splittable: canSplit(whole.file) })),

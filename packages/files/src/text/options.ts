@@ -43,6 +43,11 @@ export function textReadOptions() {
     columnNameOfCorruptRecord: optionalText(
       "The STRING column that gets the text of a malformed row. By default `spark.sql.columnNameOfCorruptRecord`.",
     ),
+    badRecordsPath: z
+      .optional(z.string().check(z.minLength(1)))
+      .check(
+        about("A directory in which each malformed row is kept with its file, line and reason. The row is left out."),
+      ),
     maxMalformedLogPerPartition: z
       ._default(z.int().check(z.gte(0)), 10)
       .check(about("The most malformed rows that a warning quotes.")),
