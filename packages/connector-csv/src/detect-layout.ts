@@ -59,21 +59,15 @@ export function findSeparator(text: string, options: ReadOptions, fallback: stri
     if (cut.length === 0) return [];
     // Under a lone name, commas are more likely part of the values, unless a row of names follows.
     const isTitled = cut[0] !== rows[0];
-    if (isTitled && (cut.length < 2 || !cut.some((row, at) => isHeaderOf(row, cut.slice(at + 1))))) return [];
+    const isTable = () =>
+      cut.some((row, at) => isHeaderOf(row, cut.slice(at + 1))) ||
+      (sep !== "," && share === 1 && rows.indexOf(cut[0]) + cut.length === rows.length);
+    if (isTitled && (cut.length < 2 || !isTable())) return [];
     const even = (share * cut.length) / rows.length;
     const odd = rows.filter(({ isOdd }) => isOdd).length / rows.length;
     // Commas are common inside values, and the other separators are not.
-    return [
-      {
-        sep,
-        score:
-          even -
-          odd +
-          (sep === "," ? 0 : 0.01) +
-          Math.min(width, 100) / 2000 +
-          (sep === fallback && sep !== "," ? 0.1 : 0),
-      },
-    ];
+    const likelihood = sep === "," ? 0 : sep === fallback ? 0.1 : 0.01;
+    return [{ sep, score: even - odd + likelihood + Math.min(width, 100) / 2000 }];
   });
   return scored.sort((left, right) => right.score - left.score)[0]?.sep ?? fallback;
 }
@@ -113,9 +107,11 @@ export function findTableStart(rows: readonly SampleRow[]): number {
       return false;
     const above = front.slice(0, at);
     const below = rows.slice(at + 1);
-    if (above.every(({ filled }) => filled === 1) && widest > 2)
-      return row.cells.filter(isName).length === row.filled || isHeaderOf(row, below);
     const followsGap = row.line > above[at - 1].line + 1;
+    // A lone name may head one column whose values hold the separator.
+    const isLoneName = at === 1 && widest === 2 && !followsGap && /^[\p{L}\d_ ]+$/u.test(above[0].text);
+    const isAllNames = row.cells.filter(isName).length === row.filled;
+    if (above.every(({ filled }) => filled === 1) && !isLoneName && isAllNames) return true;
     return (
       (above.every(isSparse) || (followsGap && above.every(({ filled }) => filled <= 2))) && isHeaderOf(row, below)
     );

@@ -7,6 +7,12 @@ export function cannotInfer(place: ErrorPlace, cause: string): HeadwaterError {
   return new HeadwaterError(code, `${cause} Use mode=PERMISSIVE to find the schema of the other records.`, { place });
 }
 
+export function noRecords(place: ErrorPlace, cause: string): HeadwaterError {
+  return new HeadwaterError("MALFORMED_RECORD_IN_PARSING", `${cause} No record could be read. Mend the file there.`, {
+    place,
+  });
+}
+
 export function badMapKey(column: string): HeadwaterError {
   const message = `The column "${column}" holds a MAP whose keys are not STRING, as those of JSON are. Read them as STRING.`;
   return new HeadwaterError("INVALID_JSON_SCHEMA_MAP_TYPE", message);

@@ -12,7 +12,10 @@ describe.concurrent("the commands", () => {
       ["show", "sales.csv", "--limit", "1"],
       "+---+----------+\n| id|unit price|\n+---+----------+\n|  1|       2.5|\n+---+----------+\n\n",
     ],
-    [["schema", "sales.csv"], "root\n |-- id: integer (nullable = true)\n |-- unit price: double (nullable = true)\n"],
+    [
+      ["schema", "sales.csv"],
+      "root\n |-- id: integer (nullable = true)\n |-- unit price: double (nullable = true)\n\nDetected:\n.options({ escape: '\"', header: true, inferSchema: true, losslessTypes: true })\n",
+    ],
     [["count", "sales.csv", "*.csv"], "6\n"],
     [["count", "sales.csv", "--where", "id > 1", "--where", "id < 3"], "1\n"],
     [
@@ -104,6 +107,8 @@ describe.concurrent("convert", () => {
 });
 
 describe.concurrent("warnings", () => {
+  const UNDETECTED = "--option=detect=false";
+
   test("a JSON record that cannot be read is told of", async (context) => {
     const { run } = workspace(context, { "bad.jsonl": '{"a":1}\n{"a":2,}\n', "good.jsonl": '{"a":1}\n' });
     expect((await run("cat", "bad.jsonl")).err).toMatch(/^warning: .*_corrupt_record/);
@@ -113,11 +118,17 @@ describe.concurrent("warnings", () => {
   test.for([
     ["an open quote", 'a,b\n1,"x\n2,y\n', /a quote is not closed/],
     ["an open quote that a later value seems to close", 'a,b\n1,"x\n2,"y"\n3,z\n', /a quote is not closed/],
-    ["another separator", "a;b\n1;2\n", /Set sep/],
-    ["a title", "Report,,\na,b,c\n1,2,3\n", /without a name/],
-    ["mixed line ends", "a,b\n1,x\r\n", /keep a carriage return/],
-    ["commas under tabs", "a,b\n1,2\n", /Set sep/, "--from=tsv"],
-    ["leading zeros", "zip,code,share\n10001,007,0.5\n00501,x,0\n", /"zip".*"00501" lose their leading zeros/],
+    ["another separator", "a;b\n1;2\n", /Set sep/, UNDETECTED],
+    ["a title", "Report,,\na,b,c\n1,2,3\n", /without a name/, UNDETECTED],
+    ["a skipped title", "Report,,\na,b,c\n1,2,3\n", /Set skipRows/],
+    ["mixed line ends", "a,b\n1,x\r\n", /keep a carriage return/, UNDETECTED],
+    ["commas under tabs", "a,b\n1,2\n", /Set sep/, "--from=tsv", UNDETECTED],
+    [
+      "leading zeros",
+      "zip,code,share\n10001,007,0.5\n00501,x,0\n",
+      /"zip".*"00501" lose their leading zeros/,
+      UNDETECTED,
+    ],
   ])("%s is told once", async ([, text, message, ...flags], context) => {
     const { run } = workspace(context, { "in.csv": text });
     for (const args of [

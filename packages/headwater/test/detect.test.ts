@@ -105,6 +105,28 @@ test.each([
   expect(await read("csv", contents, option)).toEqual({ rows: [{ id: 1, value: decided }], said: "" });
 });
 
+test.each(["Report,\n", "# From the shop\n# On Monday\n", "Report\n\n"])(
+  "%j is a title above text too",
+  async (title) => {
+    for (const sep of ",;") {
+      const { rows } = await read("csv", `${title}name,city\nAnn,Rome\n`.replaceAll(",", sep));
+      expect(rows).toEqual([{ name: "Ann", city: "Rome" }]);
+    }
+  },
+);
+
+test.each([
+  ["item,price\na,$1.50\nb,$2.00\n", "kept as text"],
+  ["item,price\na,1\nb,2\nTotal,3\n", "row of totals"],
+  ["item,date\na,45296\n", "count of days"],
+])("%j gets a warning", async (contents, cause) => {
+  expect((await read("csv", contents)).said).toContain(cause);
+});
+
+test("a JSON document that cannot be read is refused at its fault", async () => {
+  await expect(read("json", '[\n{"a": 1},\n]')).rejects.toThrow(/line 3.*No record could be read/);
+});
+
 test("a first row like the others is data, and years are names", async () => {
   expect((await read("csv", "a,1\nb,2\n")).rows).toHaveLength(2);
   expect((await read("csv", "land,2023,2024\nDE,1,2\n")).rows).toEqual([{ land: "DE", 2023: 1, 2024: 2 }]);

@@ -23,8 +23,11 @@ describe.concurrent("headwater sql", () => {
   });
 
   test("prints a plan as lines of text", async (context) => {
-    const { out } = await workspace(context, FILES).run("sql", "/* Why? */ explain SELECT _c0 FROM csv.`sales.csv`");
-    expect(out).toMatch(/^== Physical Plan ==\n.*\n +ReadSchema: struct<_c0:string>\n/s);
+    const { out } = await workspace(context, FILES).run(
+      "sql",
+      "/* Why? */ explain SELECT country FROM csv.`sales.csv`",
+    );
+    expect(out).toMatch(/^== Physical Plan ==\n.*\n +ReadSchema: struct<country:string>\n/s);
   });
 
   test("writes the last result in the format of the output", async (context) => {
