@@ -123,6 +123,14 @@ describe.skipIf(!hasServer)("with S3_URL", () => {
     await expect(hw.read.csv(`${root}/failed`).count()).rejects.toMatchObject({ code: "PATH_NOT_FOUND" });
   });
 
+  test("a worker that reads a local file keeps its bad rows on S3", async (context) => {
+    const { root, session } = await setUp(context);
+    const { cwd } = workspace(context, { "a.csv": "1,a\nbad,b\n", "b.csv": "2,c\n" });
+    const hw = session({ "headwater.minWorkerBytes": 0, "headwater.parallelism": 2 });
+    expect(await idsOf(hw.read.schema(SCHEMA).csv(cwd, { badRecordsPath: root }))).toEqual([1, 2]);
+    expect(await hw.read.json(root).collect()).toMatchObject([{ record: "bad,b" }]);
+  });
+
   test("listings go on over pages, and busy answers are retried", async (context) => {
     const { root, session, proxy, put } = await setUp(context);
     for (const id of upTo(7)) await put(`${id}.csv`, `${id},x\n`);

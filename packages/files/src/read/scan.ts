@@ -10,7 +10,7 @@ import {
 } from "@headwater/core";
 import type { DecodeRequest } from "../format.js";
 import { partitionValues } from "../layout/columns.js";
-import { shownPath } from "../system/paths.js";
+import { schemeOf, shownPath } from "../system/paths.js";
 import { zoneOf } from "../text/options.js";
 import { bucketTest } from "./buckets.js";
 import { type Listing, listFiles } from "./listing.js";
@@ -46,6 +46,9 @@ export async function newScanBuilder(
     ? NO_FILES
     : await listFiles({ paths, options, layout, enters: (leaf) => mayMatch(valuesOf(leaf)) }, context);
   listing.warnings.forEach(context.warn);
+  // A worker gets only the file systems that planning has asked for.
+  const badRecordsScheme = schemeOf(String(options.badRecordsPath ?? ""));
+  if (badRecordsScheme) await context.fileSystem?.(badRecordsScheme);
   const values = new Map(listing.partitions.map((leaf) => [leaf, valuesOf(leaf)]));
   const partitionColumns = layout?.partitionBy.length
     ? layout.partitionBy
