@@ -16,6 +16,8 @@ import { checkTags } from "./row-tag.js";
 
 /** Spark gives each malformed row the text of its whole file. Beyond this length, a row gets only its own. */
 const WHOLE_FILE_CHARACTERS = 2 ** 14;
+const WIDE_BATCH_ROWS = 64;
+const COLUMNS_PER_HELD_ROW = 64;
 
 export function checkRead(request: DecodeRequest & { options: ReadOptions }, context: Context): void {
   const { options, schema } = request;
@@ -51,9 +53,16 @@ export async function* decode(
   const convert = new Converters(options, task).ofFields(fields, "", corrupt);
   const malformed = new MalformedRows(file, request, task);
   const wholeText = corruptAt >= 0 ? await textOfSmallFile(file, task) : undefined;
+  // A batch costs some work for each column, so a wide table's batches must not shrink to a row or two.
+  const leastRows = Math.min(WIDE_BATCH_ROWS, Math.floor(fields.length / COLUMNS_PER_HELD_ROW));
+  const rows: StoredValue[][] = [];
+  const takeBatch = (): ColumnBatch => {
+    const taken = rows.splice(0);
+    const valuesAt = (index: number) => taken.map((row) => row[index]);
+    return { length: taken.length, columns: schema.fields.map(({ type }, at) => buildColumn(type, valuesAt(at))) };
+  };
   try {
     for await (const records of readRecords(file, task)) {
-      const rows: StoredValue[][] = [];
       for (const { element, fault, text } of records) {
         const row = fields.map((): StoredValue => null);
         let problem: typeof fault | Mismatch = fault;
@@ -75,10 +84,9 @@ export async function* decode(
         }
         rows.push(row);
       }
-      const valuesAt = (index: number) => rows.map((row) => row[index]);
-      if (rows.length > 0)
-        yield { length: rows.length, columns: schema.fields.map(({ type }, at) => buildColumn(type, valuesAt(at))) };
+      if (rows.length > leastRows) yield takeBatch();
     }
+    if (rows.length > 0) yield takeBatch();
   } finally {
     await malformed.report(corruptAt >= 0);
   }
