@@ -34,6 +34,7 @@ export function checkedMetadata(bytes: Buffer, root: "footer" | "message"): Buff
       if (itemsLeft < 0) throw new Error("a list is longer than its metadata");
       for (let item = 1; items && item <= count; item++) visit(items, follow(follow(at) + 4 * item));
     }
+    if (kind === "footer" && find(1) === undefined) throw new Error("its footer has no schema");
     if (kind === "schema" && bytes[find(0) ?? -1] === 1) throw new Error("it is big-endian");
     const header = kind === "message" ? HEADERS[bytes[find(1) ?? -1]] : undefined;
     for (const [slot, inner] of header ? [[2, header] as const] : tables) {
