@@ -15,7 +15,7 @@ const RULES = [
   [/^create-headwater-connector$/, []],
   [/^sql$/, ["core", "core/internal"]],
   [/^catalog$/, ["core", "core/internal", "files/internal", "sql/internal"]],
-  [/^engine-duckdb$/, ["core", "core/internal", "kernels"]],
+  [/^engine-/, ["core", "core/internal", "kernels"]],
   [/^headwater$/, [...packages.map(({ folder }) => folder), "core/internal", "connector-jdbc/arguments"]],
 ];
 const SPECIFIER = /(?:\bfrom\s+|\bimport\s*\(?\s*)"([^"\s]+)"/g;

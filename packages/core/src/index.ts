@@ -26,6 +26,7 @@ export type { WriteSummary } from "./run/write.js";
 export type { CatalogProvider } from "./session/catalog.js";
 export { discoverConnectors } from "./session/discover.js";
 export type { SqlLanguage, SqlParameters } from "./session/extension.js";
+export type { Remote } from "./session/remote.js";
 export type { RuntimeConfig } from "./session/settings.js";
 export type { Context, Counter, InferContext, Statistics, TaskContext, Warning } from "./spi/context.js";
 export type * from "./spi/file-systems.js";

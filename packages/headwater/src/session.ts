@@ -4,6 +4,7 @@ import {
   createSession as createCoreSession,
   type Engine,
   type LazyFileSystem,
+  type Remote,
   type Session,
   type SessionOptions,
   type SqlLanguage,
@@ -31,13 +32,20 @@ const fileSystems: LazyFileSystem[] = [
   },
 ];
 
-/** A session that has SQL, an engine and a catalog, and knows the built-in formats and any others in `connectors`. */
+const cluster = (url: string): Remote => ({
+  name: "spark",
+  load: async () => (await import("@headwater/engine-spark")).sparkConnect(url).load(),
+});
+
+/** A session that has SQL, an engine and a catalog, and knows the built-in formats and any others in `connectors`. With `remote`, such as `sc://host:15002`, or else the variable `HEADWATER_REMOTE`, the work runs on that Spark cluster. */
 export function createSession<const Connectors extends Connector = never>(
-  options: SessionOptions<Connectors> = {},
+  options: Omit<SessionOptions<Connectors>, "remote"> & { readonly remote?: string | Remote } = {},
 ): Session<BuiltInConnector | Connectors> {
   const connectors = [...builtInConnectors, ...(options.connectors ?? [])];
+  const { remote = process.env.HEADWATER_REMOTE } = options;
   return createCoreSession({
     ...options,
+    remote: typeof remote === "string" ? (remote === "" ? undefined : cluster(remote)) : remote,
     connectors,
     fileSystems: [fileSystems, options.fileSystems ?? []].flat(),
     engine: options.engine ?? engine,

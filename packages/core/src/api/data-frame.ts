@@ -23,6 +23,8 @@ export let newDataFrame: <Item, Connectors extends Connector>(
   plan: Plan,
 ) => DataFrame<Item, Connectors>;
 
+export let planOfFrame: (frame: DataFrame) => Plan;
+
 function print(text: string): string {
   console.log(printable(text));
   return text;
@@ -43,6 +45,7 @@ export class DataFrame<Item = Row, Connectors extends Connector = Connector> imp
 
   static {
     newDataFrame = (services, plan) => new DataFrame(services, plan);
+    planOfFrame = (frame) => frame.#plan;
   }
 
   #derive<Next = Item>(plan: Plan): DataFrame<Next, Connectors> {

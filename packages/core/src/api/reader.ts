@@ -6,7 +6,7 @@ import type { Connector } from "../spi/provider.js";
 import { parseTableName } from "../syntax/names.js";
 import { isZodSchema, type RowOf, type SchemaInput } from "../types/from-zod.js";
 import type { Row } from "../values/to-rows.js";
-import { DataFrame, newDataFrame } from "./data-frame.js";
+import { DataFrame, newDataFrame, planOfFrame } from "./data-frame.js";
 import { addShortcuts, OptionGatherer, type OptionsOf, type Shortcut, type ShortcutName } from "./option-gatherer.js";
 import { schemaIn } from "./schema-argument.js";
 
@@ -57,7 +57,13 @@ export class Reader<Item, Connectors extends Connector> extends OptionGatherer {
       }));
     const isStream = !frame && paths.length === 1 && isByteSource(paths[0]);
     const spooled = isStream ? this.#services.spools.reading(paths[0] as ByteSource) : undefined;
-    const load = { ...this.gathered(this.#services, frame || spooled ? [] : paths), ...this.#schema, input, spooled };
+    const load = {
+      ...this.gathered(this.#services, frame || spooled ? [] : paths),
+      ...this.#schema,
+      input,
+      inputPlan: frame && planOfFrame(frame),
+      spooled,
+    };
     if ((frame || spooled) && load.paths.length > 0)
       throw invalidArgument('load was given both data and the option "path". Keep one.');
     return newDataFrame(this.#services, { kind: "load", load });

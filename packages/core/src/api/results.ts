@@ -3,6 +3,7 @@ import type { RecordBatch, Table } from "apache-arrow";
 import { arrowExporter } from "../arrow/export.js";
 import type { ColumnBatch } from "../columns/column-data.js";
 import { readColumn } from "../columns/stored.js";
+import { HeadwaterError } from "../errors.js";
 import { explainStages } from "../plan/explain.js";
 import { partitionCount, planStages } from "../plan/physical.js";
 import type { Plan, ResolvedPlan } from "../plan/plan.js";
@@ -27,7 +28,16 @@ export interface BatchOptions extends ActionOptions {
   readonly ordered?: boolean;
 }
 
-async function* batchesOf(plan: ResolvedPlan, runtime: Runtime, columns: "all" | "none", ordered: boolean) {
+/** The plan itself, or in a remote session one that fetches its rows from the cluster. */
+export const localPlan = async (plan: Plan, runtime: Runtime) =>
+  (await runtime.remote.get())?.localise(plan, runtime) ?? plan;
+
+export async function* batchesOf(
+  plan: ResolvedPlan,
+  runtime: Runtime,
+  columns: "all" | "none" = "all",
+  ordered = true,
+) {
   const stage = await planStages(plan, runtime, columns);
   for await (const batch of new Streams(stage, runtime).all(stage, ordered)) {
     runtime.action.count("rows", batch.length);
@@ -47,7 +57,7 @@ export class Results {
 
   async #resolve(action: Action): Promise<[ResolvedPlan, Runtime]> {
     const runtime = { ...this.#services, action };
-    return [await resolvePlan(this.#plan, runtime), runtime];
+    return [await resolvePlan(await localPlan(this.#plan, runtime), runtime), runtime];
   }
 
   #run<Result>(
@@ -88,11 +98,18 @@ export class Results {
 
   explanation(options: ActionOptions): Promise<string> {
     return this.#run(options, async (plan, runtime) =>
-      runtime.action.redact(explainStages(await planStages(plan, runtime))),
+      runtime.action.redact(
+        (await (await runtime.remote.get())?.explain(this.#plan, runtime)) ??
+          explainStages(await planStages(plan, runtime)),
+      ),
     );
   }
 
-  partitionCount(options: ActionOptions): Promise<number> {
+  async partitionCount(options: ActionOptions): Promise<number> {
+    if (this.#services.remote.isGiven) {
+      const message = "Spark Connect does not tell the number of partitions. Count the values of spark_partition_id().";
+      throw new HeadwaterError("UNSUPPORTED_FEATURE.ON_SPARK", message);
+    }
     return this.#run(options, async (plan, runtime) => partitionCount(await planStages(plan, runtime)));
   }
 

@@ -6,6 +6,7 @@ import type { ActionOptions } from "../run/action.js";
 import type { CatalogProvider } from "../session/catalog.js";
 import type { SqlLanguage, SqlParameters } from "../session/extension.js";
 import { checkFileSystems, type FileSystemEntry } from "../session/file-systems.js";
+import type { Remote } from "../session/remote.js";
 import { composeServices } from "../session/services.js";
 import type { RuntimeConfig, SettingValue } from "../session/settings.js";
 import type { Warning } from "../spi/context.js";
@@ -29,6 +30,8 @@ export interface SessionOptions<Connectors extends Connector = Connector> {
   readonly sql?: SqlLanguage;
   /** For persistent tables: `catalog` from `@headwater/catalog`. */
   readonly catalog?: CatalogProvider;
+  /** Runs the work on a cluster: `sparkConnect(url)` from `@headwater/engine-spark`. */
+  readonly remote?: Remote;
   readonly conf?: Readonly<Record<string, SettingValue>>;
   /** For a bundled app: a file that calls `serveTasks(connectors)`, for the worker threads to run. */
   readonly workerEntry?: string | URL;
@@ -36,7 +39,7 @@ export interface SessionOptions<Connectors extends Connector = Connector> {
   readonly onWarning?: (warning: Warning) => void;
 }
 
-const OPTION_NAMES = ["connectors", "fileSystems", "engine", "sql", "catalog", "conf", "workerEntry", "onWarning"];
+const OPTION_NAMES = ["connectors", "fileSystems", "engine", "sql", "catalog", "remote", "conf", "workerEntry", "onWarning"];
 
 /** The way in to reading and writing. An idle session does not keep the process alive. */
 export interface Session<Connectors extends Connector = Connector> {
@@ -67,7 +70,16 @@ const emitWarning = ({ code, message }: Warning) =>
 export function createSession<const Connectors extends Connector = never>(
   options: SessionOptions<Connectors> = {},
 ): Session<Connectors> {
-  const { connectors = [], conf = {}, engine, sql, catalog, workerEntry, onWarning: warn = emitWarning } = options;
+  const {
+    connectors = [],
+    conf = {},
+    engine,
+    sql,
+    catalog,
+    remote,
+    workerEntry,
+    onWarning: warn = emitWarning,
+  } = options;
   if (!Array.isArray(connectors)) throw invalidArgument("connectors must be an array, as in { connectors: [csv] }.");
   for (const key of Object.keys(options).filter((name) => !OPTION_NAMES.includes(name))) {
     warn({
@@ -77,7 +89,7 @@ export function createSession<const Connectors extends Connector = never>(
   }
   const { fileSystems = [] } = options;
   checkFileSystems(fileSystems);
-  const services = composeServices({ connectors, fileSystems, engine, sql, catalog, workerEntry, warn });
+  const services = composeServices({ connectors, fileSystems, engine, sql, catalog, remote, workerEntry, warn });
   const { settings, actions, pool } = services;
   settings.start(conf);
   return {
@@ -93,13 +105,13 @@ export function createSession<const Connectors extends Connector = never>(
     sql: (statement, parameters = {}, given = {}) =>
       actions.run(given, async (action) => {
         if (typeof statement !== "string") throw invalidArgument("sql takes the text of a statement.");
-        const runner = await services.sql.need("SQL");
+        const runner = (await services.remote.get()) ?? (await services.sql.need("SQL"));
         return newDataFrame(services, await runner.run(statement, parameters, { ...services, action }));
       }),
     table: (name) => newReader<Connectors>(services).table(name),
     async stop() {
       await actions.stop();
-      await Promise.all([pool.stop(), services.engine.close(), services.catalog.close()]);
+      await Promise.all([pool.stop(), services.engine.close(), services.catalog.close(), services.remote.close()]);
       services.spools.close();
     },
   };

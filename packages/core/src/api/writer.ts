@@ -3,7 +3,7 @@ import type { Plan } from "../plan/plan.js";
 import type { ActionOptions } from "../run/action.js";
 import { runWrite, type WriteSummary } from "../run/write.js";
 import { knowsOption } from "../session/options.js";
-import type { Services } from "../session/services.js";
+import { type Services, tablesOf } from "../session/services.js";
 import { type ByteSink, isByteSink } from "../session/spools.js";
 import type { BucketSpec, Connector, SaveMode } from "../spi/provider.js";
 import { parseTableName } from "../syntax/names.js";
@@ -15,6 +15,7 @@ import {
   type Shortcut,
   type ShortcutName,
 } from "./option-gatherer.js";
+import { localPlan } from "./results.js";
 
 const MODES = new Map<string, SaveMode>([
   ["append", "append"],
@@ -101,7 +102,7 @@ export class Writer extends OptionGatherer {
     if (method === "insertInto" && (save.partitionBy.length > 0 || save.bucketBy || save.path !== undefined))
       throw invalidArgument("insertInto uses the table's own partitions, buckets and path. Leave them out.");
     return services.actions.run(options, async (action) =>
-      (await services.catalog.need("A table"))[method](this.#plan, save, { ...services, action }),
+      (await tablesOf(services))[method](this.#plan, save, { ...services, action }),
     );
   }
 
@@ -127,7 +128,8 @@ export class Writer extends OptionGatherer {
       const { shortName, writer } = await services.registry.provider(save.format);
       if (writer && !knowsOption(writer.options, "singleFile"))
         throw invalidArgument(`The format "${shortName}" writes no file, so it cannot write to a stream.`);
-      const write = (path: string) => runWrite(this.#plan, { ...save, options, path }, { ...services, action });
+      const plan = await localPlan(this.#plan, { ...services, action });
+      const write = (path: string) => runWrite(plan, { ...save, options, path }, { ...services, action });
       return services.spools.writing(sink, action.signal, write);
     });
   }
@@ -147,8 +149,8 @@ export class Writer extends OptionGatherer {
     const hasPath = typeof first !== "object" || first instanceof URL || Array.isArray(first);
     const save = this.#gather(hasPath ? [first] : []);
     const services = this.#services;
-    return services.actions.run(hasPath ? second : first, (action) =>
-      runWrite(this.#plan, save, { ...services, action }),
+    return services.actions.run(hasPath ? second : first, async (action) =>
+      ((await services.remote.get())?.save ?? runWrite)(this.#plan, save, { ...services, action }),
     );
   }
 }

@@ -276,8 +276,15 @@ export function lit(value: Operand): Column {
 
 /** An expression in SQL text, such as `price * quantity AS total`. */
 export function expr(sql: string): Column {
-  return wrap(parseExpression(sql));
+  const expression = { ...parseExpression(sql) };
+  sourceTexts.set(expression, sql);
+  return wrap(expression);
 }
+
+const sourceTexts = new WeakMap<Expression, string>();
+
+/** The SQL text that an expression was read from, if it was. */
+export const sourceText = (expression: Expression) => sourceTexts.get(expression);
 
 /** A call of one of the engine's functions. */
 export function call(name: string, args: readonly Column[], clauses: CallClauses<never> = {}): Column {

@@ -25,6 +25,8 @@ export interface Load {
   readonly spooled?: () => Promise<string>;
   /** Finds the schema of the DataFrame that was handed in, if one was. */
   readonly input?: (signal: AbortSignal) => Promise<SourceInput>;
+  /** That DataFrame's plan. */
+  readonly inputPlan?: Plan;
   readonly schema?: StructType;
   /** Whether a null in a field that `schema` declares non-null is an error, whatever the source says. */
   readonly strict?: boolean;

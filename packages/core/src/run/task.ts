@@ -21,6 +21,8 @@ export interface Binding {
   readonly provider: DataSourceProvider;
   readonly options: unknown;
   readonly conf: Conf;
+  /** Set by a cluster, which tries tasks again. */
+  readonly attempt?: number;
 }
 
 export interface Source extends Binding {
@@ -82,12 +84,12 @@ function taskLifetime({ signal }: TaskHost): Lifetime {
 }
 
 function taskContext(
-  { conf, options }: Binding,
+  { conf, options, attempt = 0 }: Binding,
   taskIndex: number,
   lifetime: Lifetime,
   reporter: Reporter,
 ): TaskContext {
-  return { ...contextFor(conf, lifetime, reporter), options, taskIndex, attempt: 0 };
+  return { ...contextFor(conf, lifetime, reporter), options, taskIndex, attempt };
 }
 
 export function connectorFailed({ name }: DataSourceProvider, doing: string, error: unknown): HeadwaterError {

@@ -131,6 +131,25 @@ async function runWriteTasks(
   });
 }
 
+/** The rows of a write, and the way to run its tasks over them. */
+export interface WriteInput {
+  readonly fields: readonly StructField[];
+  /** Puts each task's commit message in `messages`. */
+  runTasks(sink: Sink, write: Write, maxTasks: number | undefined, messages: unknown[]): Promise<void>;
+}
+
+async function localInput(plan: Plan, runtime: Runtime): Promise<WriteInput> {
+  const resolved = await resolvePlan(plan, runtime);
+  const child = await planStages(resolved, runtime);
+  return {
+    fields: resolved.fields,
+    runTasks(sink, write, partitions, messages) {
+      const stage: Stage = partitions === undefined ? child : { kind: "coalesce", child, partitions };
+      return runWriteTasks(stage, sink, write, messages, runtime);
+    },
+  };
+}
+
 /** Undoes a failed write, and returns the error to throw. */
 async function abortWrite(write: Write, error: HeadwaterError, messages: readonly unknown[]): Promise<HeadwaterError> {
   try {
@@ -143,19 +162,18 @@ async function abortWrite(write: Write, error: HeadwaterError, messages: readonl
   return error;
 }
 
-export async function runWrite(plan: Plan, save: Save, runtime: Runtime): Promise<WriteSummary> {
+export async function runWrite(plan: Plan, save: Save, runtime: Runtime, inputOf = localInput): Promise<WriteSummary> {
   const { action, registry } = runtime;
   const provider = typeof save.format === "string" ? await registry.provider(save.format) : save.format;
   const writer = writerFor(provider, save);
   const paths = save.path === undefined ? [] : [save.path];
   const { options } = optionsFor(provider, writer.options, { options: save.options, paths }, action);
   const conf = confFor(provider, action);
-  const resolved = await resolvePlan(sortedForBuckets(plan, save), runtime);
-  const { partitionBy, bucketBy } = save;
-  const fields = respelt(resolved.fields, partitionBy, conf);
-  const request = { options, path: save.path, schema: new StructType(fields), partitionBy, bucketBy };
   // The read is planned first, so that if it cannot be, a sink has not yet emptied its target.
-  const child = await planStages(resolved, runtime);
+  const input = await inputOf(sortedForBuckets(plan, save), runtime);
+  const { partitionBy, bucketBy } = save;
+  const fields = respelt(input.fields, partitionBy, conf);
+  const request = { options, path: save.path, schema: new StructType(fields), partitionBy, bucketBy };
   const write = await ask(provider, "plan its write", action, async () => {
     const builder = await writer.newWriteBuilder(request, planningContext(conf, action));
     return builder.build(save.mode);
@@ -167,14 +185,8 @@ export async function runWrite(plan: Plan, save: Save, runtime: Runtime): Promis
     const { partitions, clusterBy } = await ask(provider, "plan its write", action, async () =>
       requirementsOf(write, fields),
     );
-    const stage: Stage = partitions === undefined ? child : { kind: "coalesce", child, partitions };
-    await runWriteTasks(
-      stage,
-      { provider, options, conf, job: write.job, fields, clusterBy, bucketBy },
-      write,
-      messages,
-      runtime,
-    );
+    const sink = { provider, options, conf, job: write.job, fields, clusterBy, bucketBy };
+    await input.runTasks(sink, write, partitions, messages);
     throwIfAborted(action.signal);
     const commit = async () => write.commit(messages);
     const outcome = await commit().catch((error) => {

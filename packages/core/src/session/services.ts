@@ -11,6 +11,7 @@ import type { CatalogProvider, CatalogRunner } from "./catalog.js";
 import { Extension, type SqlLanguage, type SqlRunner } from "./extension.js";
 import { type FileSystemEntry, FileSystems } from "./file-systems.js";
 import { Registry } from "./registry.js";
+import type { Remote, RemoteRunner } from "./remote.js";
 import { Settings } from "./settings.js";
 import { Spools } from "./spools.js";
 import { Views } from "./views.js";
@@ -26,6 +27,7 @@ export interface Services {
   readonly engine: Extension<EngineSession>;
   readonly sql: Extension<SqlRunner>;
   readonly catalog: Extension<CatalogRunner>;
+  readonly remote: Extension<RemoteRunner>;
 }
 
 export const TOKENS: Readonly<Record<keyof Services, symbol>> = {
@@ -39,6 +41,7 @@ export const TOKENS: Readonly<Record<keyof Services, symbol>> = {
   engine: Symbol("engine"),
   sql: Symbol("sql"),
   catalog: Symbol("catalog"),
+  remote: Symbol("remote"),
 };
 
 export interface ServiceOptions {
@@ -47,13 +50,14 @@ export interface ServiceOptions {
   readonly engine?: Engine;
   readonly sql?: SqlLanguage;
   readonly catalog?: CatalogProvider;
+  readonly remote?: Remote;
   readonly workerEntry?: string | URL;
   warn(warning: Warning): void;
 }
 
 /** Makes a session's services in a child container of its own, each once and after those that it needs. */
 export function composeServices(options: ServiceOptions): Services {
-  const { connectors, engine, sql, catalog, workerEntry, warn } = options;
+  const { connectors, engine, sql, catalog, remote, workerEntry, warn } = options;
   const fileSystems = new FileSystems(options.fileSystems ?? []);
   const container = rootContainer.createChildContainer();
   const get = <Name extends keyof Services>(name: Name) => container.resolve<Services[Name]>(TOKENS[name]);
@@ -61,16 +65,22 @@ export function composeServices(options: ServiceOptions): Services {
     let made: Services[Name] | undefined;
     container.register(TOKENS[name], { useFactory: () => (made ??= make()) });
   }
+  // Only a cluster knows all of its settings.
+  const otherPrefixes = [...fileSystems.settingPrefixes, ...(remote ? ["spark.", "hive."] : [])];
   provide("registry", () => new Registry(connectors));
-  provide("settings", () => new Settings(get("registry").shortNames, warn, fileSystems.settingPrefixes));
+  provide("settings", () => new Settings(get("registry").shortNames, warn, otherPrefixes));
   provide("pool", () => new WorkerPool(workerEntry, warn));
   provide("budget", () => new ByteBudget());
   provide("actions", () => new Actions(get("settings"), warn, fileSystems));
-  provide("views", () => new Views(get("settings")));
+  provide("views", () => new Views(get("settings"), remote !== undefined));
   provide("spools", () => new Spools());
   provide("engine", () => new Extension("engine", "@headwater/engine-duckdb", engine));
   provide("sql", () => new Extension("sql", "@headwater/sql", sql));
   provide("catalog", () => new Extension("catalog", "@headwater/catalog", catalog));
+  provide("remote", () => new Extension("remote", "@headwater/engine-spark", remote));
   const names = Object.keys(TOKENS) as (keyof Services)[];
   return Object.fromEntries(names.map((name) => [name, get(name)])) as unknown as Services;
 }
+
+/** What keeps the session's tables: the cluster's catalog if there is a cluster. */
+export const tablesOf = async ({ remote, catalog }: Services) => (await remote.get()) ?? catalog.need("A table");

@@ -89,6 +89,7 @@ const SETTINGS = new Map<string, Setting>(
     ),
     "headwater.sql.detect": oneOf("false", "true"),
     "headwater.minWorkerBytes": bytes(8 * 2 ** 20, 0),
+    "headwater.spark.node": text("node"),
     "headwater.parallelism": count(Math.min(availableParallelism(), MAX_DEFAULT_THREADS)),
   }),
 );

@@ -12,19 +12,45 @@ export const GLOBAL_DATABASE = "global_temp";
 /** As in Spark, these outlive a session, and every session of the process sees them. */
 const globalViews = new Map<string, View>();
 
+const keyOf = (name: readonly string[]) => JSON.stringify(name).toLowerCase();
+
 /** A session's temporary views. A name has one part, or `global_temp` and one more, and matches in any letter case. */
 export class Views {
   readonly #own = new Map<string, View>();
   readonly #opening = new Set<View>();
   readonly #settings: { readonly database: string };
 
-  constructor(settings: { readonly database: string }) {
+  readonly #global: Map<string, View>;
+  /** For a remote session: the views that the cluster has been given, and whether each is to be dropped there. */
+  readonly #sent = new Map<string, { readonly name: string; readonly isGlobal: boolean; isDropped: boolean }>();
+
+  /** A remote session's views wait here only until the cluster has them. */
+  constructor(settings: { readonly database: string }, isRemote: boolean) {
     this.#settings = settings;
+    this.#global = isRemote ? new Map() : globalViews;
+  }
+
+  /** What the cluster has yet to be told. A change without a plan is a drop. */
+  changes(): { name: string; isGlobal: boolean; plan?: Plan; done(): void }[] {
+    const drops = [...this.#sent].flatMap(([key, view]) =>
+      view.isDropped ? { ...view, done: () => void this.#sent.delete(key) } : [],
+    );
+    const made = [this.#own, this.#global].flatMap((shelf) =>
+      [...shelf].map(([key, view]) => {
+        const [name, isGlobal] = [view.name, shelf === this.#global];
+        const done = () => {
+          if (shelf.get(key) === view) shelf.delete(key);
+          this.#sent.set(keyOf(isGlobal ? [GLOBAL_DATABASE, name] : [name]), { name, isGlobal, isDropped: false });
+        };
+        return { name, isGlobal, plan: view.plan(), done };
+      }),
+    );
+    return [...drops, ...made];
   }
 
   #shelf(name: readonly string[]): Map<string, View> | undefined {
     if (name.length === 1) return this.#own;
-    return name.length === 2 && name[0].toLowerCase() === GLOBAL_DATABASE ? globalViews : undefined;
+    return name.length === 2 && name[0].toLowerCase() === GLOBAL_DATABASE ? this.#global : undefined;
   }
 
   #get(name: readonly string[]): View | undefined {
@@ -74,11 +100,14 @@ export class Views {
 
   /** Whether there was such a view. */
   drop(name: readonly string[]): boolean {
-    return this.#shelf(name)?.delete(name[name.length - 1].toLowerCase()) ?? false;
+    const sent = this.#sent.get(keyOf(name));
+    const wasThere = sent?.isDropped === false;
+    if (sent) sent.isDropped = true;
+    return this.#shelf(name)?.delete(name[name.length - 1].toLowerCase()) || wasThere;
   }
 
   list(which: "own" | "global"): string[] {
-    return [...(which === "own" ? this.#own : globalViews).values()].map(({ name }) => name);
+    return [...(which === "own" ? this.#own : this.#global).values()].map(({ name }) => name);
   }
 
   names(): string[] {

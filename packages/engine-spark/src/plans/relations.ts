@@ -1,0 +1,184 @@
+// A DataFrame's plan as a Spark Connect relation.
+import { batchBytes, type ColumnBatch, StructType } from "@headwater/core";
+import {
+  batchesOf,
+  type Expression,
+  type JoinType,
+  type Load,
+  type Plan,
+  quoteName,
+  type Runtime,
+  resolvePlan,
+  type SortKey,
+  secretsIn,
+} from "@headwater/core/internal";
+import { byPosition, streamOf } from "../arrow.js";
+import type { Cluster } from "../cluster.js";
+import { refused } from "../connect/errors.js";
+import { relation } from "../connect/messages.js";
+import { Expressions, sqlText } from "./expressions.js";
+import { formatOf, optionPairs } from "./formats.js";
+import { localise, relationBehind } from "./results.js";
+
+const JOINS: Record<JoinType, number> = { inner: 1, full: 2, left: 3, right: 4, anti: 5, semi: 6 };
+const SET_OPERATORS = { intersect: 1, union: 2, except: 3 };
+const PARSERS: Record<string, number | undefined> = { csv: 1, json: 2 };
+const [GROUP_BY, ROLLUP, CUBE] = [1, 2, 3];
+
+/** Spark caches a relation that comes again under its id, with the files that it listed. So no id comes again. */
+let lastId = 0;
+
+export const tableName = (name: readonly string[]) => name.map(quoteName).join(".");
+export const renamed = (input: Buffer, names: readonly { name: string }[]) =>
+  names.length === 0 ? input : relation({ toDF: { input, names: names.map(({ name }) => name) } });
+
+export class Translation {
+  readonly #cluster: Cluster;
+  readonly #runtime: Runtime;
+  readonly #isKept: boolean;
+  readonly #ids = new Map<Plan, number>();
+  readonly #expressions = new Expressions((plan) => this.#idOf(plan));
+
+  /** `isKept` says that Spark will run the relation many times, as it does a view's. */
+  constructor(cluster: Cluster, runtime: Runtime, isKept = false) {
+    this.#cluster = cluster;
+    this.#runtime = runtime;
+    this.#isKept = isKept;
+  }
+
+  #idOf(plan: Plan): number {
+    this.#ids.set(plan, this.#ids.get(plan) ?? ++lastId);
+    return this.#ids.get(plan) ?? 0;
+  }
+
+  /** Works rows out in this process, and sends them with the plan. */
+  async #upload(plan: Plan): Promise<Buffer> {
+    const resolved = await resolvePlan(plan, this.#runtime);
+    const batches: ColumnBatch[] = [];
+    let room = this.#cluster.client.address.maxMessageBytes * 0.9;
+    for await (const batch of batchesOf(resolved, this.#runtime)) {
+      room -= batchBytes(batch);
+      if (room < 0)
+        throw refused(
+          "More rows from this process than fit one message",
+          "Write them to files that the cluster can read.",
+        );
+      batches.push(batch);
+    }
+    const fields = byPosition(resolved.fields);
+    const rows = { arrow: await streamOf(fields, batches), schema: new StructType(fields).toDDL() || undefined };
+    return renamed(relation({ rows }), resolved.fields);
+  }
+
+  async #load(plan: Plan, load: Load): Promise<Buffer> {
+    const behind = relationBehind(load);
+    if (behind) return behind;
+    const runtime = this.#runtime;
+    const format = await formatOf(load.format, runtime);
+    const { native, provider } = format;
+    if (load.spooled) return this.#upload(plan);
+    if (native === undefined) {
+      const canTravel = provider?.module && !load.input && typeof load.format === "string";
+      return canTravel ? this.#cluster.executors.read(provider, load, !this.#isKept, runtime) : this.#upload(plan);
+    }
+    secretsIn("path", load.paths).forEach(runtime.action.hide);
+    const given = new Map(load.options);
+    const predicates = native === "jdbc" ? [given.get("predicates")?.value ?? []].flat() : [];
+    if (predicates.length > 0) given.delete("predicates");
+    const [options, schema] = [optionPairs(given, runtime, format), load.schema?.toDDL()];
+    if (load.input) {
+      if (!PARSERS[native] || !load.inputPlan)
+        throw refused(`A DataFrame as the input of ${native}`, "Give it a path.");
+      const input = await this.of(load.inputPlan);
+      return relation({
+        parse: {
+          input,
+          format: PARSERS[native],
+          schema: schema && { ddl: { text: load.schema?.simpleString() } },
+          options,
+        },
+      });
+    }
+    const input = relation({ read: { source: { format: native, schema, options, paths: load.paths, predicates } } });
+    return provider?.shortName === "textFile" ? relation({ project: { input, items: [sqlText("value")] } }) : input;
+  }
+
+  #select(input: Buffer, { items, grouping }: Extract<Plan, { kind: "select" }>): object {
+    const all = items.map((item) => this.#expressions.of(item));
+    if (typeof grouping !== "object") return { project: { input, items: all } };
+    // A grouped DataFrame selects its keys first.
+    const { keys, sets } = grouping;
+    const method = !sets ? GROUP_BY : sets.length === keys.length + 1 ? ROLLUP : CUBE;
+    return { aggregate: { input, method, keys: all.slice(0, keys.length), items: all.slice(keys.length) } };
+  }
+
+  #over(input: Buffer, plan: Plan): object {
+    const of = (value: Expression) => this.#expressions.of(value);
+    switch (plan.kind) {
+      case "select":
+        return this.#select(input, plan);
+      case "filter":
+        return { filter: { input, condition: of(plan.condition) } };
+      case "withColumn":
+        return { withColumns: { input, columns: [{ value: of(plan.value), names: [plan.name] }] } };
+      case "alias":
+        return { alias: { input, name: plan.name.at(-1), qualifier: plan.name.slice(0, -1) } };
+      case "sort": {
+        const order = plan.order.map((key) => this.#expressions.order(key as SortKey<Expression>));
+        return { sort: { input, order, isGlobal: !plan.withinPartitions } };
+      }
+      case "deduplicate":
+        return { distinct: { input, names: plan.names, byAll: !plan.names } };
+      case "describe":
+        return {
+          describe: {
+            input,
+            names: plan.columns.flatMap((column) => (column.kind === "column" ? tableName(column.path) : [])),
+          },
+        };
+      case "drop": {
+        const columns = plan.columns.flatMap((column) =>
+          typeof column === "string" ? [] : [of({ ...column, kind: "column", args: [] })],
+        );
+        return { drop: { input, columns, names: plan.columns.filter((column) => typeof column === "string") } };
+      }
+      case "rename":
+        return { rename: { input, names: [{ key: plan.from, value: plan.to }] } };
+      case "limit":
+        return { limit: { input, count: Math.min(Number(plan.rows), 2 ** 31 - 1) } };
+      case "coalesce":
+      case "repartition":
+        return { repartition: { input, count: plan.partitions, shuffles: plan.kind === "repartition" } };
+      default:
+        throw refused("A view or a query of a local session", "Make it again in this session.");
+    }
+  }
+
+  async #bare(plan: Plan): Promise<Buffer> {
+    const runtime = this.#runtime;
+    if (plan.kind === "load") return this.#load(plan, plan.load);
+    if (plan.kind === "mapPartitions") return this.#upload(await localise(plan, this.#cluster, runtime));
+    if (plan.kind === "table") {
+      const options = optionPairs(plan.options ?? new Map(), runtime);
+      return relation({ read: { table: { name: tableName(plan.name), options } } });
+    }
+    if (plan.kind === "join") {
+      const [left, right] = [await this.of(plan.left), await this.of(plan.right)];
+      const condition = plan.condition && this.#expressions.of(plan.condition);
+      return relation({ join: { left, right, condition, how: JOINS[plan.how], using: plan.using } });
+    }
+    if ("children" in plan) {
+      const [left, right] = [await this.of(plan.children[0]), await this.of(plan.children[1])];
+      const { kind, all, byName } = plan;
+      return relation({
+        union: { left, right, operator: SET_OPERATORS[kind], all, byName: !!byName, fills: byName === "fill" },
+      });
+    }
+    return relation(this.#over("child" in plan ? await this.of(plan.child) : Buffer.alloc(0), plan));
+  }
+
+  /** Two messages, one after the other, are read as one with the fields of both. */
+  async of(plan: Plan): Promise<Buffer> {
+    return Buffer.concat([await this.#bare(plan), relation({ identity: { planId: this.#idOf(plan) } })]);
+  }
+}

@@ -1,0 +1,53 @@
+// What core asks of a remote engine.
+import { HeadwaterError, type SqlParameters } from "@headwater/core";
+import { expressionOf, type Plan, type RemoteRunner, type Runtime } from "@headwater/core/internal";
+import { catalogMethods } from "./catalog.js";
+import { Cluster } from "./cluster.js";
+import type { Address } from "./connect/address.js";
+import { executeAll } from "./connect/execute.js";
+import { encode, relation } from "./connect/messages.js";
+import { Expressions } from "./plans/expressions.js";
+import { Translation } from "./plans/relations.js";
+import { localise, planOfRelation } from "./plans/results.js";
+import { writePath, writeTable } from "./write.js";
+
+async function runStatement(
+  text: string,
+  parameters: SqlParameters,
+  cluster: Cluster,
+  runtime: Runtime,
+): Promise<Plan> {
+  const expressions = new Expressions(() => 0);
+  const named = Object.entries(parameters).map(([name, value]) => ({
+    name,
+    value: expressions.of(expressionOf(value)),
+  }));
+  const input = relation({
+    sql: { text, ...(Array.isArray(parameters) ? { positional: named.map(({ value }) => value) } : { named }) },
+  });
+  const replies = await executeAll(cluster.client, { command: encode("Command", { sql: { input } }) }, runtime);
+  const result = replies.find((reply) => reply.result)?.result;
+  if (!result)
+    throw new HeadwaterError("SPARK_FAILED", "Spark gave no result for the statement. It must be version 4 or later.");
+  // Asking once too often does no harm, so a word anywhere in the text is enough.
+  if (/\b(RE)?SET\b/i.test(text)) await cluster.fetchSettings(runtime);
+  if (/\b(USE|CATALOG)\b/i.test(text)) await catalogMethods(cluster, runtime).fetchDatabase();
+  return planOfRelation(result.relation);
+}
+
+export function newRunner(address: Address): RemoteRunner {
+  const cluster = new Cluster(address);
+  const synced = <Result>(runtime: Runtime, work: () => Promise<Result>) => cluster.sync(runtime).then(work);
+  return {
+    localise: (plan, runtime) => synced(runtime, () => localise(plan, cluster, runtime)),
+    explain: (plan, runtime) =>
+      synced(runtime, async () => cluster.explain(await new Translation(cluster, runtime).of(plan), runtime)),
+    run: (text, parameters, runtime) => synced(runtime, () => runStatement(text, parameters, cluster, runtime)),
+    save: (plan, save, runtime) => synced(runtime, () => writePath(plan, save, cluster, runtime)),
+    saveAsTable: (plan, save, runtime) =>
+      synced(runtime, () => writeTable("saveAsTable", plan, save, cluster, runtime)),
+    insertInto: (plan, save, runtime) => synced(runtime, () => writeTable("insertInto", plan, save, cluster, runtime)),
+    use: (runtime, work) => synced(runtime, () => work(catalogMethods(cluster, runtime))),
+    close: () => cluster.client.close(),
+  };
+}
