@@ -27,9 +27,10 @@ await_line() {
   for _ in $(seq 360); do
     if grep -qs "$2" "$1.log"; then return; fi
     sleep 0.5
+    kill -0 "$(cat "$1.pid")" 2>/dev/null || break
   done
   echo "The $1 did not start:" >&2
-  tail -20 "$1.log" >&2
+  grep -v "^\sat " "$1.log" | tail -20 >&2
   return 1
 }
 
@@ -51,7 +52,7 @@ start() {
     launch "$worker" "$SPARK_HOME/bin/spark-class" org.apache.spark.deploy.worker.Worker "spark://127.0.0.1:$master" \
       --host 127.0.0.1 --cores 1 --memory 1g --webui-port 0 --work-dir "$PWD/$worker"
   done
-  launch server "$SPARK_HOME/bin/spark-submit" --master "spark://127.0.0.1:$master" --driver-memory 2g \
+  launch server env SPARK_DAEMON_MEMORY=2g "$SPARK_HOME/bin/spark-submit" --master "spark://127.0.0.1:$master" \
     --class org.apache.spark.sql.connect.service.SparkConnectServer \
     --conf spark.connect.grpc.binding.address=127.0.0.1 --conf "spark.connect.grpc.binding.port=$connect" \
     --conf spark.sql.catalogImplementation=hive --conf spark.sql.shuffle.partitions=4 --conf spark.ui.enabled=false \

@@ -67,7 +67,7 @@ function plan({ order, filters }: Of<"plan">, provider: DataSourceProvider) {
   const load: Plan = { kind: "load", load: { format: provider, options, paths, schema } };
   return services.actions.run({}, async (action) => {
     const runtime = { ...services, action };
-    const query = filters.reduce((child, filter) => filtered(child, filter, schema), load);
+    const query = filters.reduce<Plan>((child, filter) => filtered(child, filter, schema), load);
     const stage = scanOf(await planStages(await resolvePlan(query, runtime), runtime));
     if (!stage || stage.scan.local) {
       const message = `The connector ${provider.name} must read in the app's own process. Pass it with module: undefined.`;

@@ -81,7 +81,7 @@ message Relation {
   message Drop { optional bytes input = 1; repeated bytes columns = 2; repeated string names = 3; }
   message WithColumns { optional bytes input = 1; repeated Alias columns = 2; }
   message Python { optional Type gives = 1; optional int32 kind = 2; optional bytes pickle = 3; optional string version = 4; }
-  message Function { optional string name = 1; optional bool deterministic = 2; optional Python python = 4; }
+  message Function { optional string name = 1; optional bool deterministic = 2; repeated bytes args = 3; optional Python python = 4; }
   message MapBatches { optional bytes input = 1; optional Function function = 2; }
   message Observe { optional bytes input = 1; optional string name = 2; repeated bytes metrics = 3; }
   message Parse { optional bytes input = 1; optional int32 format = 2; optional Type schema = 3; repeated Pair options = 4; }

@@ -13,7 +13,7 @@ import {
 import { byPosition } from "../arrow.js";
 import type { Cluster } from "../cluster.js";
 import { executeAll } from "../connect/execute.js";
-import { encode, relation } from "../connect/messages.js";
+import { encode, expression, relation } from "../connect/messages.js";
 import { renamed, Translation } from "../plans/relations.js";
 import { fetchBatches, localise, planOfRelation } from "../plans/results.js";
 import { moduleOf, pickleOf } from "./bundle.js";
@@ -109,8 +109,9 @@ export class Executors {
       pickle,
       version: this.#python,
     };
+    const args = byPosition(sink.fields).map(({ name }) => expression({ column: { text: name } }));
     const tasks = relation({
-      mapBatches: { input, function: { name: sink.provider.shortName, deterministic: true, python } },
+      mapBatches: { input, function: { name: sink.provider.shortName, deterministic: true, args, python } },
     });
     // Of a task's attempts, Spark passes on the result of only one.
     for await (const { columns } of fetchBatches(this.#cluster, tasks, [RESULT], runtime)) {

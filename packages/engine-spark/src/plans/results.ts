@@ -67,7 +67,7 @@ function sourceOf(
 ): DataSourceProvider {
   return {
     name: "@headwater/engine-spark",
-    shortName: "spark",
+    shortName: "cluster",
     spiVersion: 1,
     reader: {
       options: NO_OPTIONS,
