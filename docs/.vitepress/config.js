@@ -17,6 +17,7 @@ const SECTIONS = {
   "SQL and tables": ["sql", "functions", "tables"],
   Files: ["csv", "json", "text", "parquet", "orc", "avro", "xml", "arrow", "hive", "libsvm", "binary-file"],
   Databases: ["jdbc", "sqlite", "postgresql", "mysql", "mongodb"],
+  "On a cluster": ["spark"],
   "Your own connector": ["connectors", "testkit"],
   "The project": ["architecture", "performance", "development"],
 };

@@ -39,7 +39,17 @@ export interface SessionOptions<Connectors extends Connector = Connector> {
   readonly onWarning?: (warning: Warning) => void;
 }
 
-const OPTION_NAMES = ["connectors", "fileSystems", "engine", "sql", "catalog", "remote", "conf", "workerEntry", "onWarning"];
+const OPTION_NAMES = [
+  "connectors",
+  "fileSystems",
+  "engine",
+  "sql",
+  "catalog",
+  "remote",
+  "conf",
+  "workerEntry",
+  "onWarning",
+];
 
 /** The way in to reading and writing. An idle session does not keep the process alive. */
 export interface Session<Connectors extends Connector = Connector> {

@@ -1,10 +1,10 @@
 // One session with a Spark Connect server: its calls, with their retries.
 import { setTimeout } from "node:timers/promises";
 import { crc32 } from "node:zlib";
-import { Client, type ClientReadableStream, credentials, Metadata } from "@grpc/grpc-js";
+import { Client, type ClientReadableStream, credentials, Metadata, type ServiceError } from "@grpc/grpc-js";
 import { HeadwaterError } from "@headwater/core";
 import type { Address } from "./address.js";
-import { fromSpark, isDisconnection } from "./errors.js";
+import { type Cause, factOf, fromSpark, isDisconnection } from "./errors.js";
 import { decode, encode } from "./messages.js";
 
 const SERVICE = "/spark.connect.SparkConnectService/";
@@ -60,11 +60,19 @@ export class SparkClient {
     return reply;
   }
 
+  /** An error's own text is cut short, and names no cause. */
+  async #causesOf(thrown: unknown): Promise<Cause[] | undefined> {
+    const error = factOf(thrown as ServiceError, "errorId");
+    const reply = error && (await this.tell("FetchErrorDetails", { error }));
+    return reply ? decode<{ causes?: Cause[] }>("Causes", reply).causes : undefined;
+  }
+
   /** Waits before the next try, or throws if there is to be none. */
   async beforeRetry(error: unknown, failures: number, signal: AbortSignal): Promise<void> {
     signal.throwIfAborted();
     const most = this.#serverSession ? RETRY_MILLISECONDS.length : FIRST_CONTACT_RETRIES;
-    if (!isDisconnection(error) || failures >= most) throw fromSpark(error, this.address.target);
+    if (!isDisconnection(error) || failures >= most)
+      throw fromSpark(error, this.address.target, await this.#causesOf(error));
     await setTimeout(RETRY_MILLISECONDS[failures], undefined, { signal });
   }
 
@@ -100,10 +108,10 @@ export class SparkClient {
     }
   }
 
-  /** For a call that only frees something, which the server would free by itself in time. */
-  tell(method: string, fields: object): Promise<unknown> {
+  /** For a call whose failure does no harm, such as one that frees what the server would free by itself in time. */
+  tell(method: string, fields: object): Promise<Buffer | undefined> {
     const told = this.#once(method, fields, AbortSignal.timeout(FAREWELL_MILLISECONDS))
-      .catch(() => {})
+      .catch(() => undefined)
       .finally(() => this.#farewells.delete(told));
     this.#farewells.add(told);
     return told;

@@ -5,17 +5,24 @@ import { decode, type Pair } from "./messages.js";
 /** How an error from one of our connectors on the cluster stands within Spark's message. */
 const OUR_ERROR = /HEADWATER_ERROR<([\w.]+)>([\s\S]*?)(?:<END>|$)/;
 
+/** An exception on the server. The first is the outermost. */
+export interface Cause {
+  readonly message?: string;
+  readonly condition?: { readonly text?: string };
+}
+
 export const refused = (what: string, remedy: string) =>
   new HeadwaterError("UNSUPPORTED_FEATURE.ON_SPARK", `${what} cannot be used on a Spark cluster. ${remedy}`);
 
-function conditionOf(error: ServiceError): string | undefined {
+/** One of the facts that Spark sends beside an error, such as `errorClass` or `errorId`. */
+export function factOf(error: ServiceError, name: string): string | undefined {
   const [bytes] = error.metadata?.get("grpc-status-details-bin") ?? [];
   const { details = [] } = Buffer.isBuffer(bytes)
     ? decode<{ details?: { type: string; value: Buffer }[] }>("Status", bytes)
     : {};
   const info = details.find(({ type }) => type.endsWith("ErrorInfo"));
   const { facts = [] } = info ? decode<{ facts?: Pair[] }>("ErrorInfo", info.value) : {};
-  return facts.find(({ key }) => key === "errorClass")?.value;
+  return facts.find(({ key }) => key === name)?.value;
 }
 
 /** Whether the call may not have reached Spark, or its answer did not reach us. */
@@ -27,7 +34,7 @@ export function isDisconnection(error: unknown): boolean {
   return code === status.UNAVAILABLE || isReset;
 }
 
-export function fromSpark(thrown: unknown, target: string): unknown {
+export function fromSpark(thrown: unknown, target: string, causes: readonly Cause[] = []): unknown {
   const cause = thrown as ServiceError;
   if (typeof cause?.code !== "number") return thrown;
   const text = cause.details.trim();
@@ -39,8 +46,13 @@ export function fromSpark(thrown: unknown, target: string): unknown {
     return new HeadwaterError("REMOTE_UNAUTHORIZED", `Spark at ${target} refused us: ${text} Check the token.`, {
       cause,
     });
-  const [, ours, message] = OUR_ERROR.exec(text) ?? [];
-  if (ours) return new HeadwaterError(ours, message, { cause });
-  const [label = "", labelled] = /^\[([A-Z][\w.]+)\] /.exec(text) ?? [];
-  return new HeadwaterError(conditionOf(cause) ?? labelled ?? "SPARK_FAILED", text.slice(label.length), { cause });
+  const [, ours, ourText] = OUR_ERROR.exec([...causes.map(({ message }) => message), text].join("\n")) ?? [];
+  if (ours) return new HeadwaterError(ours, ourText, { cause });
+  // A job that gave up has no condition of its own, but what made it fail has.
+  const own = factOf(cause, "errorClass");
+  const inner = own ? undefined : causes.find(({ condition }) => condition?.text);
+  const told = inner?.message ?? text;
+  const [label = "", labelled] = /^\[([A-Z][\w.]+)\] /.exec(told) ?? [];
+  const [code, message] = [own ?? inner?.condition?.text ?? labelled ?? "SPARK_FAILED", told.slice(label.length)];
+  return new HeadwaterError(code, message, { cause });
 }

@@ -163,6 +163,11 @@ message Status {
   repeated Detail details = 3;
   message Detail { optional string type = 1; optional bytes value = 2; }
 }
+message FetchErrorDetails { optional string session = 1; optional Text user = 2; optional string error = 3; optional string client = 4; }
+message Causes {
+  repeated Cause causes = 2;
+  message Cause { optional string message = 2; optional Text condition = 5; }
+}
 message ErrorInfo { repeated Pair facts = 3; }
 `;
 

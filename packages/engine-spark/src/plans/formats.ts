@@ -24,7 +24,12 @@ const SPARK_FORMATS = new Map([
 /** Options that only Headwater has, and what to do without each. Switched off, they are just left out. */
 const OUR_OPTIONS = new Map([
   ["singlefile", "Write a directory; coalesce(1) puts one file in it."],
-  ["detect", "Run `headwater schema` on a sample, and pass the options that it prints."],
+  ["detect", "Give Spark's options for the file, or convert it in a local session first."],
+  ...`decimalmark falsevalues fileencoding groupingmark ignoretrailingseparators losslesstypes nullvalues skipemptyrows
+    skiprows trimspaces truevalues`
+    .split(/\s+/)
+    .map((name) => [name, "Convert the file in a local session first."] as const),
+  ["inferrowtag", "Give rowTag."],
   ["badrecordspath", "Keep malformed records with columnNameOfCorruptRecord."],
   ["escapeformulas", "Write the file in a local session."],
   ["hivetypes", "Use a table that is STORED AS AVRO."],

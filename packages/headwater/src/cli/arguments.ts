@@ -11,6 +11,7 @@ const FLAGS = {
   option: { type: "string", multiple: true },
   "write-option": { type: "string", multiple: true },
   conf: { type: "string", multiple: true },
+  remote: { type: "string" },
   schema: { type: "string" },
   select: { type: "string", multiple: true },
   where: { type: "string", multiple: true },
@@ -22,7 +23,7 @@ const FLAGS = {
   help: { type: "boolean", short: "h" },
   version: { type: "boolean", short: "v" },
 } as const;
-const READ_FLAGS = ["from", "table", "option", "conf", "schema", "select", "where", "limit"];
+const READ_FLAGS = ["from", "table", "option", "conf", "remote", "schema", "select", "where", "limit"];
 const WRITE_FLAGS = ["to", "to-table", "write-option", "mode", "partition-by"];
 const COMMAND_FLAGS = {
   show: READ_FLAGS,
@@ -30,7 +31,7 @@ const COMMAND_FLAGS = {
   schema: READ_FLAGS,
   count: READ_FLAGS,
   convert: [...READ_FLAGS, ...WRITE_FLAGS],
-  sql: ["file", "output", "conf", "limit", ...WRITE_FLAGS],
+  sql: ["file", "output", "conf", "remote", "limit", ...WRITE_FLAGS],
   formats: [] as string[],
 };
 /** In place of a path: standard input or output. */
@@ -66,6 +67,7 @@ Reading
   --select COLUMNS          Keep these columns or expressions, with commas between
   --limit N                 Keep the first N rows
   --conf KEY=VALUE          A setting, such as spark.sql.session.timeZone=Asia/Tokyo
+  --remote URL              Run on a Spark cluster, such as sc://host:15002
 
 Writing
   --to FORMAT               The output's format (default: by its extension, or parquet)
@@ -93,6 +95,8 @@ export interface Invocation {
   readonly paths: readonly string[];
   readonly file?: string;
   readonly output?: string;
+  /** From the flag, or else from HEADWATER_REMOTE. */
+  readonly remote?: string;
   readonly from?: string;
   readonly to?: string;
   readonly table?: string;
@@ -159,6 +163,7 @@ export function parseInvocation(args: readonly string[]): Invocation | "help" | 
   }
   const [options, writeOptions] = [pairs("option", values.option), pairs("write-option", values["write-option"])];
   const rest = {
+    remote: (values.remote ?? process.env.HEADWATER_REMOTE) || undefined,
     file,
     output,
     from,

@@ -34,8 +34,8 @@ function fileOutput(invocation: Invocation, path: string): Output {
   const { target: named, singleFile } = outputKind(invocation, path);
   return (writer, session, action) => {
     const target = named ?? namedKind(session.conf.get("spark.sql.sources.default") ?? "", undefined);
-    // Partitions need a directory, whatever its name.
-    if (singleFile && invocation.partitionBy.length === 0) writer.option("singleFile", true);
+    // Partitions need a directory, whatever its name, and Spark writes nothing else.
+    if (singleFile && invocation.partitionBy.length === 0 && !invocation.remote) writer.option("singleFile", true);
     return writer
       .format(target.format)
       .options(withDefaults("write", target, invocation.writeOptions))
@@ -50,14 +50,15 @@ function tableOutput({ table, toTable, writeOptions }: Invocation, url: string):
 
 function report(
   { rows, bytes, files, malformedRows }: WriteSummary,
-  { mode }: Invocation,
+  { mode, remote }: Invocation,
   place: string,
   isTable: boolean,
 ): string {
-  if (mode?.toLowerCase() === "ignore" && (isTable ? rows : files) === 0) {
-    return `${place} exists${isTable ? ", or the input is empty" : ""}, so ${isTable ? "no row" : "nothing"} was written.`;
+  const onlyRows = isTable || remote !== undefined;
+  if (mode?.toLowerCase() === "ignore" && (onlyRows ? rows : files) === 0) {
+    return `${place} exists${onlyRows ? ", or the input is empty" : ""}, so ${onlyRows ? "no row" : "nothing"} was written.`;
   }
-  const size = isTable ? "" : ` (${countText(files, "file")}, ${sizeText(bytes)})`;
+  const size = onlyRows ? "" : ` (${countText(files, "file")}, ${sizeText(bytes)})`;
   const malformed = malformedRows > 0 ? ` The input had ${countText(malformedRows, "malformed row")}.` : "";
   return `Wrote ${countText(rows, "row")} to ${place}${size}.${malformed}`;
 }

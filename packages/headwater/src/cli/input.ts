@@ -6,6 +6,13 @@ import { isRemote, kindsOfUrl, shownUrl } from "./remote.js";
 import { builtInNamed } from "./session.js";
 import type { Terminal } from "./terminal.js";
 
+const OFF = { detect: "false" };
+const UNDETECTED: Record<string, Record<string, string> | undefined> = {
+  csv: OFF,
+  json: OFF,
+  text: OFF,
+  xml: { ...OFF, inferRowTag: "false" },
+};
 const CORRUPT_COLUMN = "_corrupt_record";
 
 /** The kind that `--from` or `--to` names, with the options of the path's extension if that is of the same format. */
@@ -84,7 +91,9 @@ export interface Input {
 
 /** The rows that the reading flags describe. */
 export async function openInput({ session, kind, paths, invocation, signal, terminal }: Input): Promise<DataFrame> {
-  const { options, schema, where, select, limit } = invocation;
+  // Spark detects nothing, so a cluster reads with the defaults that are left.
+  const options = { ...(invocation.remote && UNDETECTED[kind.format]), ...invocation.options };
+  const { schema, where, select, limit } = invocation;
   const isTable = kind.format === "jdbc";
   const reader = session.read.format(kind.format);
   reader.options(isTable ? databaseOptions(paths[0], invocation.table, options) : withDefaults("read", kind, options));

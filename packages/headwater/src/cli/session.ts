@@ -15,11 +15,12 @@ export function builtInNamed(name: string) {
 export const installedConnectors = (): LazyConnector[] =>
   discoverConnectors([".", dirname(fileURLToPath(import.meta.url))]).filter(({ name }) => !builtInNamed(name));
 
-export function openSession({ command, from, to, conf }: Invocation, terminal: Terminal) {
+export function openSession({ command, from, to, conf, remote }: Invocation, terminal: Terminal) {
   // Looking takes some milliseconds, which a command that names only built-in formats is spared.
   const looks = command === "sql" || [from, to].some((name) => name !== undefined && !builtInNamed(name));
   return createSession({
     conf: { "headwater.sql.detect": "true", ...conf },
+    remote: remote ?? "",
     connectors: looks ? installedConnectors() : [],
     onWarning: terminal.warn,
   });
