@@ -39,6 +39,7 @@ export type { Save, WriteInput } from "./run/write.js";
 export { runWrite, SKIPPED } from "./run/write.js";
 export type * from "./session/catalog.js";
 export type { SqlRunner } from "./session/extension.js";
+export { FileSystems } from "./session/file-systems.js";
 export { type GivenOptions, isSecretOption, knowsOption, NO_OPTIONS, optionNames } from "./session/options.js";
 export type { RemoteRunner } from "./session/remote.js";
 export { copyData, isSecretKey, secretsIn, withoutSecrets } from "./session/secrets.js";

@@ -14,6 +14,7 @@ import {
   composeServices,
   executeTask,
   expressionOf,
+  FileSystems,
   messageOf,
   type Plan,
   planStages,
@@ -57,6 +58,9 @@ function filtered(child: Plan, { test, column, values, isNegated }: SparkFilter,
   return { kind: "filter", child, condition: expressionOf(isNegated ? condition.not() : condition) };
 }
 
+/** Spark ends a task by killing its process, and only the connector was bundled. */
+const HOST = { signal: new AbortController().signal, fileSystems: new FileSystems([]) };
+
 const logWarning = ({ code, message }: Warning) => console.error(`Headwater warning [${code}] ${message}`);
 
 function plan({ order, filters }: Of<"plan">, provider: DataSourceProvider) {
@@ -93,7 +97,7 @@ async function read({ index, attempt, ...request }: Of<"read">, provider: DataSo
   await executeTask(
     { kind: "read", index, source: { ...source, provider, attempt }, partitions: unpack(request.partitions) },
     {
-      signal: new AbortController().signal,
+      ...HOST,
       warn: logWarning,
       count: () => {},
       async emit(batch) {
@@ -112,7 +116,7 @@ async function write({ index, attempt, ...request }: Of<"write">, provider: Data
   const warn = (warning: Warning) => void (warnings.length < 100 && warnings.push(warning));
   const count = (tally: Tally, amount: number) => void counts.set(tally, (counts.get(tally) ?? 0) + amount);
   const batches = readStream(process.stdin, sink.fields, warn);
-  const message = await writeBatches(sink, batches, index, { signal: new AbortController().signal, warn, count });
+  const message = await writeBatches(sink, batches, index, { ...HOST, warn, count });
   return { written: pack({ index, message, counts: [...counts], warnings } satisfies Written) };
 }
 

@@ -130,7 +130,7 @@ export class Executors {
     const { action } = runtime;
     const whole = await new Translation(this.#cluster, runtime).of(plan);
     const fields = await this.#cluster.fieldsOf(whole, runtime);
-    const host = { signal: action.signal, warn: action.warn, count: action.count };
+    const host = { signal: action.signal, warn: action.warn, count: action.count, fileSystems: action.fileSystems };
     return {
       fields,
       runTasks: async (sink, write, maxTasks, messages) => {
