@@ -37,12 +37,15 @@ for (let round = 1; round <= ROUNDS; round++) {
   const answers = await Promise.all(Array.from({ length: REQUESTS }, (_, shop) => ask(shop)));
   const rows = answers.reduce((sum, count = 0) => sum + count, 0);
   await new Promise((resolve) => setTimeout(resolve, 200));
+  // With --expose-gc, the figure leaves out garbage.
+  globalThis.gc?.();
+  const { heapUsed, external } = process.memoryUsage();
   console.log(
     JSON.stringify({
       round,
       rows,
       files: readdirSync("/dev/fd").length,
-      mebibytes: Math.round(process.memoryUsage.rss() / 2 ** 20),
+      mebibytes: Math.round((heapUsed + external) / 2 ** 20),
     }),
   );
 }

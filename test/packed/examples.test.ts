@@ -55,10 +55,10 @@ test("the command line uses a packed connector for a paged API", async () => {
 });
 
 test("a server's memory and open files stay level", async () => {
-  const rounds = (await run(app, "node", "server.mjs")).split("\n").map((line) => JSON.parse(line));
+  const rounds = (await run(app, "node", "--expose-gc", "server.mjs")).split("\n").map((line) => JSON.parse(line));
   expect(rounds.map(({ rows }) => rows)).toEqual(Array(8).fill(33 * 4000));
   // The first rounds warm the heap up.
   const most = (some, name) => Math.max(...some.map((round) => round[name]));
   expect(most(rounds.slice(4), "files")).toBeLessThan(most(rounds.slice(0, 4), "files") + 20);
-  expect(most(rounds.slice(4), "mebibytes")).toBeLessThan(most(rounds.slice(0, 4), "mebibytes") * 1.3);
+  expect(most(rounds.slice(4), "mebibytes")).toBeLessThan(most(rounds.slice(0, 4), "mebibytes") + 30);
 });

@@ -52,7 +52,8 @@ export const writer: SourceWriter<typeof writeOptions, Job, null> = {
         }
         return {
           job: { fields, staging: staging.name },
-          atomic: true,
+          // An append copies its rows in if another writer makes the collection first.
+          atomic: mode !== "append",
           commit: () => connection.run(() => publish(connection, staging, mode, options)),
           abort,
         };

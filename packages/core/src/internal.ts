@@ -38,7 +38,6 @@ export { executeTask, type Sink, type Source, writeBatches } from "./run/task.js
 export type { Save, WriteInput } from "./run/write.js";
 export { runWrite, SKIPPED } from "./run/write.js";
 export type * from "./session/catalog.js";
-export type { SqlRunner } from "./session/extension.js";
 export { FileSystems } from "./session/file-systems.js";
 export { type GivenOptions, isSecretOption, knowsOption, NO_OPTIONS, optionNames } from "./session/options.js";
 export type { RemoteRunner } from "./session/remote.js";
@@ -51,7 +50,7 @@ export { Tokens } from "./syntax/lexer.js";
 export { parseTableName, readName } from "./syntax/names.js";
 export { ExpressionParser } from "./syntax/parser.js";
 export * from "./types/data-type.js";
-export { parseType, readField, readType, withTimestampType } from "./types/ddl.js";
+export { parseType, readField, withTimestampType } from "./types/ddl.js";
 export { HASH_SEED, hashedBytes, murmur3 } from "./values/hash.js";
 export { valueFromText, valueText } from "./values/text.js";
 export { rowReader } from "./values/to-rows.js";

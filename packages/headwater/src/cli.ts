@@ -27,11 +27,11 @@ async function run(invocation: Invocation, signal: AbortSignal, terminal: Termin
     if (text !== undefined) console.log(printable(String(text)));
   };
   if (command === "formats") return print((await (await import("./cli/formats.js")).formatsText(paths)).trimEnd());
+  checkTables(invocation);
   if (command === "sql") {
     const report = (error: unknown) => terminal.say(withoutPasswords(failureText(error)));
     return (await import("./cli/sql.js")).sql(invocation, signal, terminal, report);
   }
-  checkTables(invocation);
   if (command === "convert") return print(await convert(invocation, signal, terminal));
   const session = openSession(invocation, terminal);
   try {

@@ -84,3 +84,14 @@ for (const variable of ["POSTGRESQL_URL", "MYSQL_URL", "MARIADB_URL"]) {
     },
   );
 }
+
+test.concurrent.for([
+  [["convert", "a.csv", "shop.db", "--to-table", "t", "--write-option", "dbtable=u"], "both say where to write"],
+  [["convert", "a.csv", "plain.db", "--to", "csv", "--table", "t"], "--table needs a database"],
+  [["sql", "SELECT 1", "-o", "b.csv", "--to-table", "t"], "--to-table needs a database"],
+])("%j is refused, since a table's name would be ignored", async ([args, message], context) => {
+  expect(await workspace(context, files).run(...args)).toMatchObject({
+    code: 2,
+    err: expect.stringContaining(message),
+  });
+});

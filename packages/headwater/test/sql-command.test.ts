@@ -117,3 +117,7 @@ describe("the prompt", () => {
     expect([seen.screen.includes("Cancelled."), seen.results]).toEqual([true, [{ a: 1 }]]);
   });
 });
+
+test("SQL may begin with a comment", async (context) => {
+  expect((await workspace(context, {}).run("sql", "-- one\nSELECT 1 a", "--to", "json")).out).toBe('{"a":1}\n');
+});

@@ -12,7 +12,7 @@ export const OUTCOMES: Record<ComparisonOperator, readonly [number, number, numb
 };
 
 /** NaN equals itself and is above every other number. */
-export function compareNumbers(left: number | bigint, right: number | bigint): number {
+function compareNumbers(left: number | bigint, right: number | bigint): number {
   if (left < right) return -1;
   if (left > right) return 1;
   return Number(Number.isNaN(left)) - Number(Number.isNaN(right));

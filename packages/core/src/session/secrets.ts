@@ -7,7 +7,7 @@ const SHORTEST_SECRET = 3;
 const MASK = "*****";
 
 /** An array or an object literal, as opposed to something with a life of its own, such as a database client. */
-export function isPlainData(value: unknown): value is object {
+function isPlainData(value: unknown): value is object {
   if (typeof value !== "object" || value === null) return false;
   return Array.isArray(value) || [Object.prototype, null].includes(Object.getPrototypeOf(value));
 }

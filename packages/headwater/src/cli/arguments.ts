@@ -122,9 +122,12 @@ function pairs(flag: string, given: readonly string[] = []): Record<string, stri
   );
 }
 
+/** SQL that begins with a comment would be taken for a flag. */
+const asValue = (arg: string) => (/^--[^\n=]*\n|^-- /.test(arg) ? `\n${arg}` : arg);
+
 function parseFlags(args: readonly string[]) {
   try {
-    return parseArgs({ args: [...args], options: FLAGS, allowPositionals: true });
+    return parseArgs({ args: args.map(asValue), options: FLAGS, allowPositionals: true });
   } catch (error) {
     throw new UsageError(`${(error as Error).message.split(/\. To specify a positional|\n/)[0].replace(/\.$/, "")}.`);
   }

@@ -3,7 +3,7 @@ import type { ActionOptions, DataFrame, DataFrameWriter, Session, WriteSummary }
 import { type Invocation, STANDARD_STREAM, UsageError } from "./arguments.js";
 import { databaseOptions, isDatabase, withoutPasswords } from "./databases.js";
 import { type FileKind, isPacked, kindOfName, statusOf, withDefaults } from "./file-kinds.js";
-import { inputKind, isForJdbc, namedKind, openInput } from "./input.js";
+import { inputKind, namedKind, openInput } from "./input.js";
 import { openSession } from "./session.js";
 import { countText, sizeText, type Terminal } from "./terminal.js";
 
@@ -65,7 +65,7 @@ function report(
 
 /** Checks the flags for writing. The function that it gives writes rows, and returns the line that reports on it, unless they went to standard output. */
 export function outputOf(invocation: Invocation, output: string) {
-  const isTable = isDatabase(output) && isForJdbc(invocation.to);
+  const isTable = isDatabase(output, invocation.to);
   const save = (isTable ? tableOutput : fileOutput)(invocation, output);
   return async (frame: DataFrame, session: Session, action: ActionOptions): Promise<string | undefined> => {
     const writer = frame.write;

@@ -22,10 +22,6 @@ export function namedKind(name: string, byExtension: FileKind | undefined): File
   return byExtension?.format === connector.shortName ? byExtension : { format: connector.shortName };
 }
 
-/** A file that is named like a database is still a file if `--from` or `--to` says so. */
-export const isForJdbc = (format: string | undefined) =>
-  format === undefined || namedKind(format, undefined).format === "jdbc";
-
 export async function inputKind(
   { from }: Invocation,
   paths: readonly string[],
@@ -34,7 +30,7 @@ export async function inputKind(
 ): Promise<FileKind> {
   if (paths.includes(STANDARD_STREAM) && (paths.length > 1 || from === undefined))
     throw new UsageError("Standard input must be the only input, with its format named, as in --from csv.");
-  if (paths.some(isDatabase) && isForJdbc(from)) {
+  if (paths.some((path) => isDatabase(path, from))) {
     if (paths.length > 1) throw new UsageError("A database must be the only input.");
     return { format: "jdbc" };
   }

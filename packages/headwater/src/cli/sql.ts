@@ -8,7 +8,6 @@ import { splitStatements } from "@headwater/sql";
 import { type Invocation, UsageError } from "./arguments.js";
 import { outputOf } from "./convert.js";
 import { isDatabase } from "./databases.js";
-import { isForJdbc } from "./input.js";
 import { printJsonLines } from "./json-lines.js";
 import { prompt } from "./prompt.js";
 import { openSession } from "./session.js";
@@ -47,8 +46,8 @@ export async function sql(
   const { paths, file, output, to, toTable, limit } = invocation;
   const isInteractive = paths.length === 0 && file === undefined && process.stdin.isTTY;
   if (output !== undefined && isInteractive) throw new UsageError("--output needs statements or --file.");
-  if (output !== undefined && (isDatabase(output) && isForJdbc(to)) !== (toTable !== undefined)) {
-    throw new UsageError("--to-table and an output that is a database need each other.");
+  if (output !== undefined && isDatabase(output, to) && toTable === undefined) {
+    throw new UsageError("An output that is a database needs --to-table.");
   }
   const write = output === undefined ? undefined : outputOf(invocation, output);
   const statements = isInteractive ? [] : await statementsOf(invocation);
