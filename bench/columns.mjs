@@ -18,3 +18,9 @@ export const NARROW_CONDITION = `id >= ${NARROW.first} AND id < ${NARROW.first +
 /** The query of the GROUP BY jobs. `sales` adds up to the rows of the table. */
 export const groupBy = (table) =>
   `SELECT Country, count(*) AS sales, sum(Quantity * UnitPrice) AS revenue FROM ${table} GROUP BY Country`;
+
+/** The columns of the wide file, which repeat four types. */
+export const WIDE_COLUMNS = Array.from({ length: 500 }, (_, index) => [
+  `c${index}`,
+  ["INT", "STRING", "DOUBLE", "BIGINT"][index % 4],
+]);

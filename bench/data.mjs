@@ -54,14 +54,22 @@ async function writeOrc(path, rows) {
   execFileSync(...commandOf(writer, "csvToOrc", await dataFile("csv", rows), path));
 }
 
+async function writeShape(path, rows, shape) {
+  const script = fileURLToPath(new URL("shapes.mjs", import.meta.url));
+  execFileSync(process.execPath, [script, shape, await dataFile("csv", rows), path]);
+}
+
 const WRITERS = { orc: writeOrc, parquet: writeParquet, json: writeJson, csv: writeCsv };
 
-/** The path of a file with this many rows: a month of invoices over and over, each row with an id. */
+/**
+ * The path of a file with this many rows: a month of invoices over and over, each row with an id.
+ * `format` may also be one of the shapes in shapes.mjs.
+ */
 export async function dataFile(format, rows) {
   const path = join(dataDirectory, `${origin}-${rows}.${format}`);
   if (existsSync(path)) return path;
   mkdirSync(dataDirectory, { recursive: true });
-  await WRITERS[format](`${path}.draft`, rows);
+  await (WRITERS[format] ?? writeShape)(`${path}.draft`, rows, format);
   renameSync(`${path}.draft`, path);
   return path;
 }

@@ -1,10 +1,19 @@
 import { DuckDBInstance } from "@duckdb/node-api";
-import { COLUMNS, groupBy, NARROW, NARROW_CONDITION } from "../columns.mjs";
+import { COLUMNS, groupBy, NARROW, NARROW_CONDITION, WIDE_COLUMNS } from "../columns.mjs";
 
 const connection = await (await DuckDBInstance.create(":memory:")).connect();
-const columns = `{${COLUMNS.map(([name, type]) => `'${name}': '${type}'`).join(", ")}}`;
-const csv = (path) =>
-  `FROM read_csv('${path}', header = true, auto_detect = false, quote = '"', escape = '"', columns = ${columns})`;
+const typesOf = (columns) => `{${columns.map(([name, type]) => `'${name}': '${type}'`).join(", ")}}`;
+export const csv = (path, columns = COLUMNS) =>
+  `FROM read_csv('${path}', header = true, auto_detect = false, quote = '"', escape = '"', columns = ${typesOf(columns)})`;
+const json = (path, columns) =>
+  `FROM read_json('${path}', format = 'newline_delimited', columns = ${typesOf(columns)})`;
+const NESTED_COLUMNS = Object.entries({
+  id: "BIGINT",
+  InvoiceNo: "STRING",
+  customer: "STRUCT(id DOUBLE, address STRUCT(country STRING))",
+  words: "STRING[]",
+  items: "STRUCT(code STRING, quantity INT, price DOUBLE)[]",
+});
 
 /** Takes every chunk and converts no value. `run` is faster than `stream`, at the price of memory. */
 async function drain(query) {
@@ -14,13 +23,12 @@ async function drain(query) {
   return rows;
 }
 
-const copy = async (query, output, options) =>
+export const copy = async (query, output, options) =>
   (await connection.run(`COPY (${query}) TO '${output}' (${options})`)).rowsChanged;
 
 export const csvScan = (input) => drain(csv(input));
 export const csvToParquet = (input, output) => copy(csv(input), output, "FORMAT parquet, COMPRESSION snappy");
-export const jsonScan = (input) =>
-  drain(`FROM read_json('${input}', format = 'newline_delimited', columns = ${columns})`);
+export const jsonScan = (input) => drain(json(input, COLUMNS));
 export const smallCsv = (input) => drain(`FROM read_csv('${input}')`);
 export const parquetScan = (input) => drain(`FROM read_parquet('${input}')`);
 export const parquetFilter = (input) =>
@@ -33,3 +41,17 @@ async function rowsInGroups(table) {
 }
 export const parquetGroupBy = (input) => rowsInGroups(`read_parquet('${input}')`);
 export const csvGroupBy = (input) => rowsInGroups(`(${csv(input)})`);
+
+export {
+  csvScan as multiLineCsv,
+  csvScan as nonAsciiCsv,
+  csvScan as gzipCsv,
+  parquetScan as nestedParquet,
+  parquetScan as zstdParquet,
+};
+export const wideCsv = (input) => drain(csv(input, WIDE_COLUMNS));
+export const inferredCsv = (input) => drain(`FROM read_csv('${input}', sample_size = -1)`);
+export const nestedJson = (input) => drain(json(input, NESTED_COLUMNS));
+export const partitionedWrite = (input, output) =>
+  copy(csv(input), output, "FORMAT parquet, COMPRESSION snappy, PARTITION_BY (Country)");
+export const smallFiles = (input) => drain(csv(`${input}/*.csv`));

@@ -1,9 +1,12 @@
 import { createSession } from "headwater";
-import { COLUMNS, groupBy, NARROW, NARROW_CONDITION } from "../columns.mjs";
+import { COLUMNS, groupBy, NARROW, NARROW_CONDITION, WIDE_COLUMNS } from "../columns.mjs";
 
 const hw = createSession();
-const schema = COLUMNS.map((column) => column.join(" ")).join(", ");
-const csv = (path) => hw.read.schema(schema).csv(path, { header: true, escape: '"' });
+const schemaOf = (columns) => columns.map((column) => column.join(" ")).join(", ");
+const schema = schemaOf(COLUMNS);
+const NESTED_SCHEMA = `id BIGINT, InvoiceNo STRING, customer STRUCT<id: DOUBLE, address: STRUCT<country: STRING>>,
+  words ARRAY<STRING>, items ARRAY<STRUCT<code: STRING, quantity: INT, price: DOUBLE>>`;
+const csv = (path, options) => hw.read.schema(schema).csv(path, { header: true, escape: '"', ...options });
 
 const LIKE_THE_PEERS = { header: true, escape: '"', ignoreLeadingWhiteSpace: false, ignoreTrailingWhiteSpace: false };
 
@@ -55,3 +58,25 @@ export async function postgresWrite(input) {
   const options = await database("prefer");
   return (await csv(input).write.format("jdbc").options(options).mode("append").save()).rows;
 }
+
+export {
+  csvScan as nonAsciiCsv,
+  csvScan as gzipCsv,
+  csvScan as smallFiles,
+  parquetScan as nestedParquet,
+  parquetScan as zstdParquet,
+  smallCsv as inferredCsv,
+};
+export const multiLineCsv = (input) => drain(csv(input, { multiLine: true }));
+export const wideCsv = (input) => drain(hw.read.schema(schemaOf(WIDE_COLUMNS)).csv(input, { header: true }));
+export const nestedJson = (input) => drain(hw.read.schema(NESTED_SCHEMA).json(input));
+export const partitionedWrite = async (input, output) =>
+  (await csv(input).write.partitionBy("Country").parquet(output)).rows;
+
+async function countObjects(frame) {
+  let rows = 0;
+  for await (const row of frame) if (row.Country) rows++;
+  return rows;
+}
+export const csvRows = (input) => countObjects(csv(input));
+export const parquetRows = (input) => countObjects(hw.read.parquet(input));

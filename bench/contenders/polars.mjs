@@ -1,8 +1,9 @@
 import pl from "nodejs-polars";
-import { COLUMNS, NARROW } from "../columns.mjs";
+import { COLUMNS, NARROW, WIDE_COLUMNS } from "../columns.mjs";
 
 const TYPES = { BIGINT: pl.Int64, INT: pl.Int32, DOUBLE: pl.Float64, STRING: pl.String, TIMESTAMP: pl.Datetime("us") };
-const schema = Object.fromEntries(COLUMNS.map(([name, type]) => [name, TYPES[type]]));
+const schemaOf = (columns) => Object.fromEntries(columns.map(([name, type]) => [name, TYPES[type]]));
+const schema = schemaOf(COLUMNS);
 
 export const csvScan = (input) => pl.readCSV(input, { schema }).height;
 // Its JSON readers take no schema, and leave the timestamps as text, which only saves it time.
@@ -34,3 +35,15 @@ export function parquetToCsv(input, output) {
   frame.writeCSV(output);
   return frame.height;
 }
+
+export {
+  csvScan as multiLineCsv,
+  csvScan as nonAsciiCsv,
+  jsonScan as nestedJson,
+  parquetScan as nestedParquet,
+  parquetScan as zstdParquet,
+};
+export const wideCsv = (input) => pl.readCSV(input, { schema: schemaOf(WIDE_COLUMNS) }).height;
+// It leaves the timestamps as text here too: trying every text as a date would take it several times as long.
+export const inferredCsv = (input) => pl.readCSV(input, { inferSchemaLength: null }).height;
+export const smallFiles = (input) => pl.scanCSV(`${input}/*.csv`, { schema }).collectSync().height;

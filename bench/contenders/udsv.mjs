@@ -4,7 +4,7 @@ import { COLUMNS } from "../columns.mjs";
 
 const TYPES = { BIGINT: "n", INT: "n", DOUBLE: "n", STRING: "s", TIMESTAMP: "d" };
 
-export async function csvScan(input) {
+async function parse(input, form, isCounted) {
   let parser;
   let rows = 0;
   for await (const text of createReadStream(input, { encoding: "utf8" })) {
@@ -13,8 +13,13 @@ export async function csvScan(input) {
       for (const [index, column] of schema.cols.entries()) column.type = TYPES[COLUMNS[index][1]];
       parser = initParser(schema);
     }
-    parser.chunk(text, parser.typedArrs, () => void rows++);
+    parser.chunk(text, parser[form], (row) => {
+      if (isCounted(row)) rows++;
+    });
   }
   parser.end();
   return rows;
 }
+
+export const csvScan = (input) => parse(input, "typedArrs", () => true);
+export const csvRows = (input) => parse(input, "typedObjs", (row) => row.Country);

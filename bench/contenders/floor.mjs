@@ -1,0 +1,15 @@
+// The least that any Node process could take.
+import { closeSync, openSync, readdirSync, readSync, statSync } from "node:fs";
+import { join } from "node:path";
+
+/** Reads the bytes of a file, or of a folder's files, and does nothing with them. */
+export function readBytes(input) {
+  const buffer = Buffer.allocUnsafe(2 ** 20);
+  for (const path of statSync(input).isDirectory() ? readdirSync(input).map((name) => join(input, name)) : [input]) {
+    const file = openSync(path);
+    while (readSync(file, buffer) === buffer.length);
+    closeSync(file);
+  }
+}
+
+export function nothing() {}

@@ -1,0 +1,47 @@
+// The jobs. Each is a function of the same name in every contender that takes part.
+import { NARROW } from "./columns.mjs";
+import { emptyTable, filledTable } from "./postgresql.mjs";
+
+const BOTH = ["duckdb", "polars"];
+
+/**
+ * `input` is a kind of file in data.mjs. It has `rows` rows, or else `share` of the benchmark's. `bar` is the ratio that
+ * must be met, and `goal` the one that we hope for.
+ */
+export const JOBS = {
+  csvScan: { title: "CSV scan", input: "csv", peers: [...BOTH, "udsv"], bar: 0.8, goal: 0.5 },
+  csvToParquet: { title: "CSV to Parquet", input: "csv", peers: BOTH, bar: 0.9, goal: 0.5 },
+  jsonScan: { title: "JSON lines scan", input: "json", peers: BOTH, bar: 1, goal: 0.7 },
+  parquetScan: { title: "Parquet scan", input: "parquet", peers: [...BOTH, "hyparquet"], bar: 1.25, goal: 0.8 },
+  parquetFilter: {
+    title: "Parquet, 2 columns of 10,000 ids",
+    input: "parquet",
+    resultRows: NARROW.rows,
+    peers: BOTH,
+    bar: 1,
+    goal: 0.6,
+  },
+  parquetToCsv: { title: "Parquet to CSV", input: "parquet", peers: BOTH, bar: 1, goal: 0.6 },
+  orcScan: { title: "ORC scan", input: "orc", peers: ["pyarrow"], bar: 0.7, goal: 0.5 },
+  parquetGroupBy: { title: "SQL GROUP BY over Parquet", input: "parquet", peers: ["duckdb"], bar: 2, goal: 1.2 },
+  csvGroupBy: { title: "SQL GROUP BY over CSV", input: "csv", peers: ["duckdb"], bar: 2 },
+  smallCsv: { title: "A 255-row CSV, inferred", input: "csv", rows: 255, peers: BOTH, bar: 0.9, goal: 0.6 },
+  postgresRead: { title: "PostgreSQL to Arrow", input: "csv", rows: 1e6, table: filledTable, peers: ["pg"], bar: 0.5 },
+  postgresWrite: { title: "CSV to PostgreSQL", input: "csv", rows: 1e6, table: emptyTable, peers: ["psql"], bar: 1.5 },
+
+  // These have no bar. They show whether a less usual input is much slower than it should be.
+  multiLineCsv: { title: "Quoted, multi-line CSV", input: "multi-line.csv", share: 1 / 2, peers: BOTH },
+  wideCsv: { title: "CSV of 500 columns", input: "wide.csv", share: 1 / 50, peers: BOTH },
+  nonAsciiCsv: { title: "CSV of non-ASCII text", input: "non-ascii.csv", share: 1 / 2, peers: BOTH },
+  inferredCsv: { title: "CSV, inferred from every row", input: "csv", share: 1 / 4, peers: BOTH },
+  gzipCsv: { title: "gzip CSV", input: "csv.gz", share: 1 / 2, peers: ["duckdb"] },
+  nestedJson: { title: "Nested JSON", input: "nested.json", share: 1 / 4, peers: BOTH },
+  nestedParquet: { title: "Nested Parquet", input: "nested.parquet", share: 1 / 2, peers: BOTH },
+  zstdParquet: { title: "zstd Parquet", input: "zstd.parquet", peers: BOTH },
+  partitionedWrite: { title: "CSV to partitioned Parquet", input: "csv", share: 1 / 2, peers: ["duckdb"] },
+  smallFiles: { title: "10,000 small CSV files", input: "files", rows: 200_000, peers: BOTH },
+  csvRows: { title: "CSV rows as objects", input: "csv", share: 1 / 2, peers: ["udsv"] },
+  parquetRows: { title: "Parquet rows as objects", input: "parquet", share: 1 / 2, peers: ["hyparquet"] },
+};
+
+export const MEMORY_BAR_MIB = 300;

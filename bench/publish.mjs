@@ -1,0 +1,48 @@
+// Puts the figures into docs/performance.md. A job that did not run beside a peer keeps its row.
+import { readFileSync, writeFileSync } from "node:fs";
+import { chartOf } from "./chart.mjs";
+import { JOBS, MEMORY_BAR_MIB } from "./jobs.mjs";
+
+const PAGE = new URL("../docs/performance.md", import.meta.url);
+const CHART = new URL("../docs/performance.svg", import.meta.url);
+const FIGURES = /(?<=<!-- figures -->\n).*(?=<!-- end of figures -->)/s;
+const HEADINGS = ["job", "Headwater", "peers", "ratio", "bar", "goal", "floor", "peak memory"];
+const PEER_NAMES = { duckdb: "DuckDB", polars: "Polars", pg: "`pg`'s plain query", psql: "`psql`'s `\\copy`" };
+
+const time = (seconds) => `${seconds.toFixed(2)} s`;
+const marked = (text, isMissed) => (isMissed ? `${text}, missed` : text);
+const lineOf = (cells) => `| ${cells.join(" | ")} |`;
+const cellsOf = (line) =>
+  line
+    .split("|")
+    .slice(1, -1)
+    .map((cell) => cell.trim());
+
+function rowOf({ job, ours, peers, ratio, floor }) {
+  return [
+    job.title,
+    time(ours.seconds),
+    peers.map(({ contender, seconds }) => `${PEER_NAMES[contender] ?? contender} ${time(seconds)}`).join(", "),
+    ratio.toFixed(2),
+    ...[job.bar, job.goal].map((aim) => (aim ? marked(aim, ratio > aim) : "")),
+    time(floor),
+    marked(`${ours.peakMiB.toFixed(0)} MiB`, ours.peakMiB > MEMORY_BAR_MIB),
+  ];
+}
+
+export function publish(results, { machine, emptySeconds }) {
+  const page = readFileSync(PAGE, "utf8");
+  const before = page.match(FIGURES)?.[0];
+  if (before === undefined) throw new Error("docs/performance.md has lost the comments around its figures.");
+  const known = [...before.split("\n").map(cellsOf), ...results.filter(({ peers }) => peers.length > 0).map(rowOf)];
+  const jobs = Object.values(JOBS)
+    .map((job) => ({ ...job, cells: known.findLast(([title]) => title === job.title) }))
+    .filter(({ cells }) => cells);
+  const table = [HEADINGS, HEADINGS.map(() => "---"), ...jobs.map(({ cells }) => cells)].map(lineOf).join("\n");
+  const note = `Measured on ${machine}. An empty Node process takes ${time(emptySeconds)}.`;
+  writeFileSync(
+    PAGE,
+    page.replace(FIGURES, () => `\n${table}\n\n${note}\n\n`),
+  );
+  writeFileSync(CHART, chartOf(jobs.map((job) => ({ ...job, ratio: Number(job.cells[HEADINGS.indexOf("ratio")]) }))));
+}

@@ -1,0 +1,64 @@
+// Times one job. Each contender is a whole process. They run in turns, and each one's best time counts.
+import { execFileSync } from "node:child_process";
+import { readdirSync, rmSync, statSync } from "node:fs";
+import { join } from "node:path";
+import { commandOf, isAvailable, reportOf } from "./commands.mjs";
+import { dataDirectory, dataFile } from "./data.mjs";
+import { JOBS } from "./jobs.mjs";
+
+const output = join(dataDirectory, `output-${process.pid}`);
+
+function sizeOf(path) {
+  const status = statSync(path, { throwIfNoEntry: false });
+  return status?.isDirectory()
+    ? readdirSync(path).reduce((sum, name) => sum + sizeOf(join(path, name)), 0)
+    : (status?.size ?? 0);
+}
+
+function timed(contender, job, input, rows) {
+  try {
+    const startedAt = performance.now();
+    const report = reportOf(contender, execFileSync(...commandOf(contender, job, input, output), { encoding: "utf8" }));
+    const seconds = (performance.now() - startedAt) / 1000;
+    if (report.rows !== rows) throw new Error(`${contender} gave ${report.rows} rows in ${job}, not ${rows}`);
+    return { ...report, seconds, bytes: sizeOf(output) };
+  } finally {
+    rmSync(output, { recursive: true, force: true });
+  }
+}
+
+/** The seconds of a Node process that only reads the input's bytes, or without an input does nothing. */
+export function floorOf(rounds, input) {
+  const once = () => timed("floor", input ? "readBytes" : "nothing", input ?? "").seconds;
+  return Math.min(...Array.from({ length: rounds }, once));
+}
+
+export async function race(name, { rows: benchmarkRows, rounds, alone }) {
+  const job = JOBS[name];
+  const rows = job.rows ?? Math.round(benchmarkRows * (job.share ?? 1));
+  const input = await dataFile(job.input, rows);
+  const runs = new Map(
+    ["headwater", ...(alone ? [] : job.peers.filter(isAvailable))].map((contender) => [contender, []]),
+  );
+  try {
+    job.table?.setUp(input);
+    for (let round = 0; round < rounds; round++) {
+      for (const [contender, results] of runs) {
+        job.table?.beforeEach?.();
+        results.push(timed(contender, name, input, job.resultRows ?? rows));
+      }
+    }
+  } finally {
+    job.table?.tearDown();
+  }
+  const [ours, ...peers] = [...runs].map(([contender, results]) => ({
+    contender,
+    seconds: Math.min(...results.map(({ seconds }) => seconds)),
+    cpuSeconds: Math.min(...results.map(({ cpuSeconds }) => cpuSeconds)),
+    peakMiB: Math.max(...results.map(({ peakMiB }) => peakMiB)),
+    bytes: results[0].bytes,
+  }));
+  peers.sort((left, right) => left.seconds - right.seconds);
+  const ratio = peers.length > 0 ? Number((ours.seconds / peers[0].seconds).toFixed(2)) : undefined;
+  return { job, inputBytes: sizeOf(input), ours, peers, ratio, floor: floorOf(rounds, input) };
+}
