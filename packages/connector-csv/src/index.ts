@@ -1,5 +1,4 @@
 import { canSplitLines, defineFileFormat } from "@headwater/files";
-import { detect } from "./detect.js";
 import { inferSchema, inspect } from "./infer.js";
 import { readOptions, settings } from "./options.js";
 import { checkRead, decode, usesFilter } from "./read.js";
@@ -24,7 +23,7 @@ export const csv = defineFileFormat({
   reader: {
     options: readOptions,
     splittable: (options) => !options.multiLine && options.skipRows === 0 && canSplitLines(options),
-    detect,
+    detect: async (request, context) => (await import("./detect.js")).detect(request, context),
     inferSchema,
     inspect,
     usesFilter,

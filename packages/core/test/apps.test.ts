@@ -33,6 +33,23 @@ test("neither an idle session nor an abandoned iterator keeps the process alive,
   expect(await node(project({ "app.mjs": app(body) }), "app.mjs")).toEqual({ stdout: "60\n", stderr: "" });
 });
 
+const HOOKS =
+  '(await import("node:module")).register("data:text/javascript,export const load = (u, c, next) => next(u, c)");';
+
+test.each([
+  ["after the read", "", "false"],
+  ["during the read", "", 'import("apache-arrow")'],
+  ["in part during the read", "", 'import("apache-arrow/builder/utf8")'],
+  ["during the read, through loader hooks", HOOKS, 'import("apache-arrow/builder/utf8")'],
+])("batches are of the app's own Arrow classes, imported %s", async (_, setUp, meanwhile) => {
+  const body = `${setUp}
+    await hw.read.numbers().count();
+    const [table] = await Promise.all([hw.read.numbers().toArrow(), ${meanwhile}]);
+    const { RecordBatch, tableFromIPC, tableToIPC } = await import("apache-arrow");
+    console.log(table.batches[0].constructor === RecordBatch, tableFromIPC(tableToIPC(table)).numRows);`;
+  expect(await node(project({ "app.mjs": app(body) }), "app.mjs")).toEqual({ stdout: "true 60\n", stderr: "" });
+});
+
 test.each([
   ["", "WORKERS_UNAVAILABLE\n60 false\n60 false\n"],
   ['workerEntry: new URL("./worker.js", import.meta.url)', "60 true\n60 true\n"],

@@ -1,21 +1,7 @@
 import type * as Arrow from "apache-arrow";
 import { type ColumnBatch, type ColumnData, NO_BYTES, numbersOf } from "../columns/column-data.js";
 import { childFields, type DataType, type StructField } from "../types/data-type.js";
-
-/** Loading Arrow takes longer than most small jobs, so it waits until a batch is asked for, and skips its IPC half. */
-async function importArrow() {
-  const [{ RecordBatch }, { Table }, { Data }, { Field, Schema }, types] = await Promise.all([
-    import("apache-arrow/recordbatch"),
-    import("apache-arrow/table"),
-    import("apache-arrow/data"),
-    import("apache-arrow/schema"),
-    import("apache-arrow/type"),
-  ]);
-  return { ...types, RecordBatch, Table, Data, Field, Schema };
-}
-
-type Library = Awaited<ReturnType<typeof importArrow>>;
-let library: Promise<Library> | undefined;
+import { type Library, loadArrow } from "./load.js";
 
 function arrowField(arrow: Library, { name, type, nullable }: StructField): Arrow.Field {
   return new arrow.Field(name, arrowType(arrow, type), nullable);
@@ -92,8 +78,7 @@ export interface ArrowExporter {
 }
 
 export async function arrowExporter(fields: readonly StructField[]): Promise<ArrowExporter> {
-  library ??= importArrow();
-  const arrow = await library;
+  const arrow = await loadArrow();
   const schema = new arrow.Schema(fields.map((field) => arrowField(arrow, field)));
   const rowType = new arrow.Struct(schema.fields);
   const noColumns = new arrow.Schema([]);

@@ -1,4 +1,5 @@
 import { Worker } from "node:worker_threads";
+import { busyThreads } from "../arrow/load.js";
 import { asHeadwaterError, cancelled, HeadwaterError, messageOf } from "../errors.js";
 import { GRACE_MILLISECONDS, onAbort } from "./lifetime.js";
 import { type Reply, type Request, unpackError } from "./messages.js";
@@ -67,8 +68,11 @@ export class Thread {
 
   /** Only work keeps the process alive: not an idle thread, nor one that waits for a consumer who may have left. */
   #holdProcess(): void {
-    if ([...this.#assignments.values()].some(({ held }) => held === 0)) this.#worker.ref();
+    const isBusy = [...this.#assignments.values()].some(({ held }) => held === 0);
+    if (isBusy) this.#worker.ref();
     else if (!this.#ended) this.#worker.unref();
+    if (isBusy && !this.#ended) busyThreads.add(this);
+    else busyThreads.delete(this);
   }
 
   #post(request: Request): void {

@@ -133,7 +133,9 @@ export function knowsOption(schema: $ZodType, key: string): boolean {
 /** The schema's own names for the options that were given, under whatever spelling. */
 export function givenNames(schema: $ZodType, given: GivenOptions): Set<string> {
   const members = new Set([...given.keys()].map((key) => memberFor(schema, key)));
-  return new Set(optionNames(schema).filter((name) => members.has(memberFor(schema, name))));
+  const def = innermost(schema)?.def;
+  const shape = def?.type === "object" ? def.shape : {};
+  return new Set(Object.keys(shape).filter((name) => members.has(shape[name])));
 }
 
 export function isSecretOption(schema: $ZodType, key: string): boolean {

@@ -1,6 +1,4 @@
 // The files under `badRecordsPath`: a JSON line for each row that a read rejects.
-
-import { createHash, randomUUID } from "node:crypto";
 import type { TaskContext } from "@headwater/core";
 import type { DecodeRequest, InputFile } from "../format.js";
 import { absolutePath, fileSystemFor } from "../system/locate.js";
@@ -29,8 +27,10 @@ export class BadRecords {
   #parts = 0;
 
   constructor(directory: string, file: InputFile, { dataSchema, schema }: DecodeRequest, task: TaskContext) {
+    // An import would load the module for every read.
+    const { createHash } = process.getBuiltinModule("node:crypto");
     // Strings in memory have no version.
-    const read = [file.path, file.version || randomUUID(), dataSchema.fields, schema.fields, task.options];
+    const read = [file.path, file.version || crypto.randomUUID(), dataSchema.fields, schema.fields, task.options];
     const hash = createHash("sha256").update(JSON.stringify(read)).digest("hex");
     this.directory = absolutePath(directory);
     this.#task = task;
@@ -48,7 +48,7 @@ export class BadRecords {
     const bytes = Buffer.from(this.#lines);
     this.#lines = "";
     const system = fileSystemFor(this.#task);
-    const from = join(this.directory, `.${randomUUID()}.staged`);
+    const from = join(this.directory, `.${crypto.randomUUID()}.staged`);
     const to = join(this.directory, `bad-${this.#name}-${String(this.#parts++).padStart(5, "0")}.json`);
     try {
       // A read that stops early has only the start of what a whole one has kept.
