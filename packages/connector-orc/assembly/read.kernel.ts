@@ -1,3 +1,4 @@
+export { splitsCharacter } from "../../kernels/assembly/characters";
 export { snappyDecompress } from "../../kernels/assembly/snappy";
 export { countEqual, packEqual, spread, spreadOffsets } from "../../kernels/assembly/spread";
 export { bloomHashBytes, bloomHashDouble, bloomHashLong, bloomTest } from "./bloom";

@@ -24,8 +24,10 @@ export function gather(dictionary: usize, size: u32, width: u32, indices: usize,
   return gatherAs<v128, u32>(dictionary, size, indices, count, target);
 }
 
-/** Appends values of varying length from a dictionary. False if an index is not below `size`. */
-export function gatherBytes(
+/** Copies `most` bytes for each value, a constant that spares a branch on its length. If it is 0, the length counts. */
+// @inline
+function gatherUpTo(
+  most: u32,
   entryOffsets: usize,
   entryBytes: usize,
   size: u32,
@@ -40,11 +42,31 @@ export function gatherBytes(
     if (index >= size) return false;
     const start = load<u32>(entryOffsets + (index << 2));
     const length = load<u32>(entryOffsets + (index << 2), 4) - start;
-    copyValue(bytes + offset, entryBytes + start, length);
+    if (most === 0) copyValue(bytes + offset, entryBytes + start, length);
+    if (most >= 16) v128.store(bytes + offset, v128.load(entryBytes + start));
+    if (most >= 32) v128.store(bytes + offset, v128.load(entryBytes + start, 16), 16);
+    if (most >= 48) v128.store(bytes + offset, v128.load(entryBytes + start, 32), 32);
     offset += length;
     store<u32>(lastOffset + i, offset, 4);
   }
   return true;
+}
+
+/** Appends values of at most `longest` bytes from a dictionary. False if an index is not below `size`. */
+export function gatherBytes(
+  entryOffsets: usize,
+  entryBytes: usize,
+  size: u32,
+  longest: u32,
+  indices: usize,
+  count: u32,
+  lastOffset: usize,
+  bytes: usize,
+): bool {
+  if (longest <= 16) return gatherUpTo(16, entryOffsets, entryBytes, size, indices, count, lastOffset, bytes);
+  if (longest <= 32) return gatherUpTo(32, entryOffsets, entryBytes, size, indices, count, lastOffset, bytes);
+  if (longest <= 48) return gatherUpTo(48, entryOffsets, entryBytes, size, indices, count, lastOffset, bytes);
+  return gatherUpTo(0, entryOffsets, entryBytes, size, indices, count, lastOffset, bytes);
 }
 
 /**
@@ -80,14 +102,6 @@ export function longestValue(offsets: usize, count: u32): u32 {
   let longest: u32 = 0;
   for (let at = offsets; at < offsets + (count << 2); at += 4) longest = max(longest, load<u32>(at, 4) - load<u32>(at));
   return longest;
-}
-
-/** Whether a value starts within a character, which a check of all the bytes together as UTF-8 does not see. */
-export function splitsCharacter(offsets: usize, count: u32, bytes: usize): bool {
-  for (let at = offsets; at < offsets + (count << 2); at += 4) {
-    if (load<u32>(at) !== load<u32>(at, 4) && (load<u8>(bytes + load<u32>(at)) & 0xc0) === 0x80) return true;
-  }
-  return false;
 }
 
 /** BYTE_STREAM_SPLIT: the first bytes of all values come first, and each further stream `stride` bytes later. */

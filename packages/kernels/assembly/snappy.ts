@@ -82,17 +82,68 @@ export function snappyCompress(source: usize, length: usize, target: usize): usi
   return out - target;
 }
 
+/** Seven bytes from eight back, then a literal of one byte: how each value of a 64-bit counter is stored. */
+const COUNTER_TAG: u32 = 0x0d;
+const COUNTER_STEP: u32 = COUNTER_TAG | (8 << 8);
+const COUNTER_MASK: u32 = 0xffffff;
+
 /**
  * Eight bytes for each tag: the element's length; the least distance at which whole vectors can be copied; the
  * distance's high bits (two bytes); and a mask for its low bits. A long literal and a far copy never have that distance.
+ * Nor has a counter's step, so that it is looked for only off the common path.
  */
 const SHAPES = memory.data(256 * 8, 8);
 for (let tag: u32 = 0; tag < 256; tag++) {
   const kind = tag & 3;
   const size = kind === 1 ? ((tag >> 2) & 7) + 4 : (tag >> 2) + 1;
-  const least = kind === 0 ? <u32>(size > 60) : min<u32>(size, 16);
+  const least = kind === 0 ? <u32>(size > 60) : tag === COUNTER_TAG ? 9 : min<u32>(size, 16);
   store<u32>(SHAPES + (tag << 3), size | (least << 8) | (kind === 1 ? (tag >> 5) << 24 : 0));
   store<u32>(SHAPES + (tag << 3), kind === 1 ? 0xff : kind === 2 ? 0xffff : 0, 4);
+}
+
+/** No element but a long literal takes or gives more bytes. */
+const LONGEST_SHORT: usize = 64;
+
+/**
+ * Unpacks short elements for as long as they start before `safeEnd` and `safeOut`, and so cannot overrun. It stops at
+ * one that is long or damaged, and returns its place in the input (the low half) and in the output.
+ */
+function unpackShort(start: usize, safeEnd: usize, target: usize, first: usize, safeOut: usize): u64 {
+  let at = start;
+  let out = first;
+  while (at < safeEnd && out < safeOut) {
+    // Literals and copies come in no order that can be predicted, so they share one path.
+    const tag = <u32>load<u8>(at);
+    const kind = tag & 3;
+    const shape = load<u32>(SHAPES + (tag << 3));
+    const size = <usize>(shape & 0xff);
+    const back = <usize>((load<u32>(at, 1) & load<u32>(SHAPES + (tag << 3), 4)) | (shape >> 16));
+    if (back > out - target) break;
+    if (back >= <usize>((shape >> 8) & 0xff)) {
+      const from = select<usize>(out - back, at + 1, kind);
+      v128.store(out, v128.load(from));
+      v128.store(out, v128.load(from, 16), 16);
+      if (size > 32) {
+        v128.store(out, v128.load(from, 32), 32);
+        v128.store(out, v128.load(from, 48), 48);
+      }
+    } else if (back === 8 && (load<u32>(at) & COUNTER_MASK) === COUNTER_STEP) {
+      // Reading back what was just written in pieces would stall the processor at every value.
+      const high = load<u64>(out - 8) & 0x00ffffffffffffff;
+      do {
+        store<u64>(out, high | ((<u64>load<u8>(at, 3)) << 56));
+        out += 8;
+        at += 4;
+      } while ((load<u32>(at) & COUNTER_MASK) === COUNTER_STEP && at < safeEnd && out < safeOut);
+      continue;
+    } else {
+      if (back === 0) break;
+      copyMatch(out, back, size);
+    }
+    at += select<usize>(kind + 1, (tag >> 2) + 2, kind);
+    out += size;
+  }
+  return ((<u64>out) << 32) | <u64>at;
 }
 
 /** Unpacks a block, and returns whether it is sound and holds exactly `targetLength` bytes. */
@@ -109,24 +160,15 @@ export function snappyDecompress(source: usize, length: usize, target: usize, ta
   }
   if (declared !== <u64>targetLength) return false;
 
+  const safeEnd = end - min(length, LONGEST_SHORT);
+  const safeOut = targetEnd - min(targetLength, LONGEST_SHORT);
   let out = target;
   while (at < end) {
+    const stop = unpackShort(at, safeEnd, target, out, safeOut);
+    at = <usize>stop;
+    out = <usize>(stop >> 32);
     const tag = <u32>load<u8>(at);
     const next = load<u32>(at, 1);
-    // Most elements are short. Literals and copies come in no order that can be predicted, so they share one path.
-    const kind = tag & 3;
-    const shape = load<u32>(SHAPES + (tag << 3));
-    const short = <usize>(shape & 0xff);
-    const back = <usize>((next & load<u32>(SHAPES + (tag << 3), 4)) | (shape >> 16));
-    const following = at + select<usize>(kind + 1, (tag >> 2) + 2, kind);
-    if (back >= <usize>((shape >> 8) & 0xff) && back <= out - target && short <= targetEnd - out && following <= end) {
-      const from = select<usize>(out - back, at + 1, kind);
-      v128.store(out, v128.load(from));
-      for (let done: usize = 16; done < short; done += 16) v128.store(out + done, v128.load(from + done));
-      at = following;
-      out += short;
-      continue;
-    }
     let size: usize = (tag >> 2) + 1;
     let distance: usize;
     if ((tag & 3) === 0) {

@@ -44,6 +44,26 @@ describe.each(["snappy", "lz4", "lzo", "zstd"])("%s", (name) => {
   });
 });
 
+test("snappy unpacks a 64-bit counter, wherever it starts and ends", async () => {
+  const { compress, decompress } = await loadBlockCodec("snappy");
+  const survives = (first, length, before) => {
+    const counter = BigUint64Array.from({ length }, (_, index) => first + BigInt(index));
+    const bytes = Buffer.concat([before, Buffer.from(counter.buffer)]);
+    const target = Buffer.alloc(bytes.length);
+    return decompress(compress(bytes), target) === bytes.length && bytes.equals(target);
+  };
+  const first = fc.bigInt(0n, 2n ** 63n);
+  fc.assert(fc.property(first, fc.nat(1000), fc.uint8Array({ maxLength: 9 }), survives), { seed: 1 });
+});
+
+test("snappy refuses a counter that starts before its output or runs past it", async () => {
+  const steps = Array.from({ length: 40 }, (_, index) => [0x0d, 8, 0, index]).flat();
+  const start = [28, 1, 2, 3, 4, 5, 6, 7, 8];
+  expect((await unpack("snappy", [200, 2, ...start, ...steps], 400)).slice(-8)).toEqual([1, 2, 3, 4, 5, 6, 7, 39]);
+  expect(await unpack("snappy", [200, 1, ...start, ...steps], 400)).toBeUndefined();
+  expect(await unpack("snappy", [193, 2, 0, 1, ...steps], 400)).toBeUndefined();
+});
+
 const ZSTD_MAGIC = [0x28, 0xb5, 0x2f, 0xfd];
 
 test.each([

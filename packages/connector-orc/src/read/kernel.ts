@@ -23,6 +23,7 @@ interface ReadExports extends Pick<SnappyExports, "snappyDecompress"> {
   toOffsets(lengths: number, count: number, offsets: number): number;
   entryOffsets(entries: number, size: number, indices: number, count: number, offsets: number): number;
   copyEntries(entries: number, bytes: number, indices: number, count: number, target: number): void;
+  splitsCharacter(offsets: number, count: number, bytes: number): number;
   markEqual(bytes: number, count: number, value: number, target: number): void;
   countEqual(bytes: number, count: number, value: number): number;
   packEqual(bytes: number, count: number, value: number, target: number): void;

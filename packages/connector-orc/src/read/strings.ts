@@ -1,7 +1,7 @@
 // The readers of strings and binaries, stored one after another or as entries of a dictionary.
 import { isAscii, isUtf8 } from "node:buffer";
 import { buildColumn, type DataType, readColumn } from "@headwater/core";
-import { Region, wordsAt } from "@headwater/kernels";
+import { Region } from "@headwater/kernels";
 import { damaged, invalidText } from "../errors.js";
 import type { OpenValues } from "./numbers.js";
 import type { ColumnStreams } from "./stripe.js";
@@ -10,17 +10,14 @@ import { type Buffers, type Reader, type StripeContext, takeOffsets } from "./va
 const STRING: DataType = { kind: "string" };
 const MAX_TOTAL = 2 ** 31 - 1;
 
-function isText(bytes: Uint8Array, offsets: Int32Array): boolean {
-  if (isAscii(bytes)) return true;
-  for (let i = 0; i < offsets.length && offsets[i] < bytes.length; i++) {
-    const startsWithinCharacter = (bytes[offsets[i]] & 0xc0) === 0x80;
-    if (startsWithinCharacter) return false;
-  }
-  return isUtf8(bytes);
+type Measured = Pick<Lengths, "offsets" | "total">;
+
+function isText({ kernel }: StripeContext, address: number, { offsets, total }: Measured, count: number): boolean {
+  const bytes = kernel.view(address, total);
+  return isAscii(bytes) || (!kernel.exports.splitsCharacter(offsets.address, count, address) && isUtf8(bytes));
 }
 
-function asText(values: Uint8Array, offsets: Int32Array, context: StripeContext, { place }: ColumnStreams): Buffers {
-  if (isText(values, offsets)) return { values, offsets };
+function mend(values: Uint8Array, offsets: Int32Array, context: StripeContext, { place }: ColumnStreams): Buffers {
   context.warn(invalidText(place));
   const mended = buildColumn(STRING, readColumn(STRING, { length: offsets.length - 1, nullCount: 0, values, offsets }));
   return { values: mended.values, offsets: mended.offsets };
@@ -65,9 +62,10 @@ function openDirect(context: StripeContext, streams: ColumnStreams, isString: bo
     take(slots) {
       const offsets = takeOffsets(context, lengths.offsets.address, slots);
       const values = context.kernel.copyOut(data.address, lengths.total);
+      const isSound = !isString || isText(context, data.address, lengths, slots.count);
       lengths.stream.use(slots.count);
       data.use(lengths.total);
-      return isString ? asText(values, offsets, context, streams) : { values, offsets };
+      return isSound ? { values, offsets } : mend(values, offsets, context, streams);
     },
   };
 }
@@ -85,9 +83,7 @@ function openDictionary(context: StripeContext, streams: ColumnStreams, isString
     async prepare(count) {
       if (needsCheck === undefined) {
         await entries.fill(await lengths.measure(size, Number.POSITIVE_INFINITY));
-        needsCheck =
-          isString &&
-          !isText(kernel.view(entries.address, lengths.total), wordsAt(kernel, lengths.offsets.address, size));
+        needsCheck = isString && !isText(context, entries.address, lengths, size);
       }
       await indices.fill(count);
       total = kernel.exports.entryOffsets(
@@ -110,8 +106,9 @@ function openDictionary(context: StripeContext, streams: ColumnStreams, isString
         scratch.reserve(total),
       );
       const values = kernel.copyOut(scratch.address, total);
+      const isSound = !needsCheck || isText(context, scratch.address, { offsets, total }, count);
       const spread = takeOffsets(context, offsets.address, slots);
-      return needsCheck ? asText(values, spread, context, streams) : { values, offsets: spread };
+      return isSound ? { values, offsets: spread } : mend(values, spread, context, streams);
     },
   };
 }

@@ -72,6 +72,7 @@ interface DecodeExports extends Pick<SnappyExports, "snappyDecompress">, Record<
     entryOffsets: number,
     entryBytes: number,
     size: number,
+    longest: number,
     indices: number,
     count: number,
     lastOffset: number,

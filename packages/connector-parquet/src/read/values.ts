@@ -158,9 +158,8 @@ class VariableValues implements Values {
     const { kernel, binding } = this.#context;
     const lastOffset = this.#reserve(count, count * longest);
     const [offsets, bytes] = [dictionary.#offsets.address, dictionary.#bytes.address];
-    if (
-      !kernel.exports.gatherBytes(offsets, bytes, dictionary.count, indices, count, lastOffset, this.#bytes.address)
-    ) {
+    const target = this.#bytes.address;
+    if (!kernel.exports.gatherBytes(offsets, bytes, dictionary.count, longest, indices, count, lastOffset, target)) {
       throw damaged(binding.place, BAD_INDEX);
     }
     this.#advance(count);
