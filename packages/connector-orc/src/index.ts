@@ -21,6 +21,7 @@ export const orc = defineFileFormat({
     options: readOptions,
     splittable: () => true,
     prunesNestedFields: true,
+    readsFast: true,
     usesFilter: (filter, _request, { conf }) => conf["spark.sql.orc.filterPushdown"] !== "false" && isPrunable(filter),
     async inferSchema(request, context) {
       const { inferSchema } = await import("./read.js");

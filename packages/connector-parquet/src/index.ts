@@ -23,6 +23,7 @@ export const parquet = defineFileFormat({
     options: readOptions,
     splittable: () => true,
     prunesNestedFields: true,
+    readsFast: true,
     estimateBytes: async (file, request, context) => (await loadReader()).estimateBytes(file, request, context),
     isPlain: async (file, request, context) => (await import("./read/plain.js")).isPlain(file, request, context),
     usesFilter: (filter, _request, { conf }) =>

@@ -88,6 +88,8 @@ export interface FileReader<Options extends $ZodObject = $ZodObject> {
   inspect?(split: FileSplit, job: unknown, task: TaskContext<output<Options>>): Promise<unknown>;
   /** Whether `decode` takes a schema whose structs, at any depth, have only some of their fields. */
   readonly prunesNestedFields?: boolean;
+  /** Whether `decode` costs little more than making its batches, as in a columnar format. Threads then start later. */
+  readonly readsFast?: boolean;
   /** Whether `decode` makes use of a filter. */
   usesFilter?(filter: Filter, request: { options: output<Options>; dataSchema: StructType }, context: Context): boolean;
   /**

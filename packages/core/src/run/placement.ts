@@ -8,6 +8,8 @@ import { type Binding, executeTask, type Reporter, type Task, type TaskHost } fr
 const SMALL_JOB_ROWS = 50_000;
 /** A second task waits in each worker, so that none is idle while the calling thread is busy. */
 const STREAM_TASKS_PER_THREAD = 2;
+/** With two cores, a fast scan must be this many times larger before one worker makes up for its start. */
+const LONE_WORKER_FACTOR = 6;
 
 /** What running a plan needs. */
 export interface Runtime extends Services {
@@ -16,7 +18,7 @@ export interface Runtime extends Services {
   readonly reporter?: Reporter;
 }
 
-export interface Workload extends Pick<Scan, "local" | "maxTasks" | "statistics" | "split"> {
+export interface Workload extends Pick<Scan, "local" | "maxTasks" | "readsFast" | "statistics" | "split"> {
   readonly bindings: readonly Binding[];
   readonly tasks: number;
   /** The most rows that will be read, if a limit bounds that. */
@@ -42,9 +44,13 @@ export function place({ pool, budget, action, reporter = action }: Runtime, work
   const { bindings, local, rowLimit, streams, split } = workload;
   const setting = (name: string) => Number(action.conf[`headwater.${name}`]);
   const isPeek = rowLimit !== undefined && rowLimit <= SMALL_JOB_ROWS;
-  const isLarge = !isPeek && isWorthThreads(workload, setting("minWorkerBytes"));
-  const inWorkers = isLarge && !local && bindings.every((binding) => pool.accepts(binding));
   const parallelism = setting("parallelism");
+  const isFastStream = streams && workload.readsFast;
+  const factor = isFastStream && parallelism <= 2 ? LONE_WORKER_FACTOR : 1;
+  const isLarge = !isPeek && isWorthThreads(workload, factor * setting("minWorkerBytes"));
+  const inWorkers = isLarge && !local && bindings.every((binding) => pool.accepts(binding));
+  // With nothing to wait for, a second task in this thread would only pile up batches, in memory that is slow to get.
+  const takesTurns = isPeek || (isFastStream && !inWorkers);
   // Where every core is taken, the calling thread reads short splits in place of one more worker, whose start would
   // cost as much as reading 50 MB.
   const lendsHand = inWorkers && streams && split !== undefined && parallelism >= Math.max(2, availableParallelism());
@@ -53,7 +59,7 @@ export function place({ pool, budget, action, reporter = action }: Runtime, work
   const running = { here: 0, inWorkers: 0 };
   return {
     inWorkers,
-    lanes: isPeek ? 1 : Math.max(1, Math.min(workerLanes + (lendsHand ? 1 : 0), workload.maxTasks ?? Infinity)),
+    lanes: takesTurns ? 1 : Math.max(1, Math.min(workerLanes + (lendsHand ? 1 : 0), workload.maxTasks ?? Infinity)),
     async run(task, signal, emit) {
       const host = { signal, emit, warn: reporter.warn, count: reporter.count, fileSystems: reporter.fileSystems };
       const consumerKeepsUp = budget.used < setting("bufferBytes") / 2;

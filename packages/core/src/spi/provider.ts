@@ -159,6 +159,8 @@ export interface Scan<Job = unknown, Partition = unknown> {
   readonly maxTasks?: number;
   /** Run the tasks in the calling thread, where the job and the partitions may be any value. */
   readonly local?: boolean;
+  /** Reading waits for no network, and costs little more than making the batches, so threads gain less. */
+  readonly readsFast?: boolean;
   readonly statistics?: Statistics;
   /** More lines for `explain()`, by label. */
   readonly explain?: Readonly<Record<string, string>>;

@@ -103,6 +103,7 @@ export async function newScanBuilder(
         ...scan,
         partitions: partitionsOf(format, files, options, context),
         split: splitPartition,
+        readsFast: reader.readsFast && paths.every((path) => schemeOf(path) === undefined),
         plainFiles: async () =>
           named.length === constants.length
             ? plainFiles(format, files, { ...decodeRequest(job), options }, context)
