@@ -10,6 +10,7 @@ import type { Connector } from "../spi/provider.js";
 import { parseTableName } from "../syntax/names.js";
 import type { RowOf, SchemaInput } from "../types/from-zod.js";
 import type { StructType } from "../types/struct-type.js";
+import { eachItem } from "../values/each-item.js";
 import type { Row } from "../values/to-rows.js";
 import { checkFunction, columnOf, expressionsOf, type JoinName, joinPlan, sortKeys, wholeNumber } from "./arguments.js";
 import { type Aggregates, type GroupedData, type GroupingMethod, grouped } from "./grouped.js";
@@ -298,8 +299,8 @@ export class DataFrame<Item = Row, Connectors extends Connector = Connector> imp
   }
 
   /** Streams the rows as objects. Iterating over the DataFrame itself does the same without options. */
-  async *toLocalIterator(options: RowOptions = {}): AsyncGenerator<Item> {
-    for await (const rows of this.#results.rowBatches<Item>(options)) for (const row of rows) yield row;
+  toLocalIterator(options: RowOptions = {}): AsyncGenerator<Item> {
+    return eachItem(this.#results.rowBatches<Item>(options));
   }
 
   [Symbol.asyncIterator](): AsyncGenerator<Item> {

@@ -5,7 +5,7 @@ import type { ColumnBatch } from "../columns/column-data.js";
 import { readColumn } from "../columns/stored.js";
 import { HeadwaterError } from "../errors.js";
 import { explainStages } from "../plan/explain.js";
-import { partitionCount, planStages } from "../plan/physical.js";
+import { partitionCount, planStages, type Stage } from "../plan/physical.js";
 import type { Plan, ResolvedPlan } from "../plan/plan.js";
 import { resolvePlan } from "../plan/resolve.js";
 import { childrenOfStep } from "../plan/walk.js";
@@ -18,7 +18,7 @@ import { zoneOf } from "../session/settings.js";
 import type { StructField } from "../types/data-type.js";
 import { StructType } from "../types/struct-type.js";
 import { displayStyle, valueText } from "../values/text.js";
-import { type RowForms, rowReader } from "../values/to-rows.js";
+import { type RowForms, rowSlicer } from "../values/to-rows.js";
 import { tableText } from "./show.js";
 
 export type RowOptions = ActionOptions & RowForms;
@@ -38,7 +38,10 @@ export async function* batchesOf(
   columns: "all" | "none" = "all",
   ordered = true,
 ) {
-  const stage = await planStages(plan, runtime, columns);
+  yield* batchesOfStage(await planStages(plan, runtime, columns), runtime, ordered);
+}
+
+async function* batchesOfStage(stage: Stage, runtime: Runtime, ordered: boolean) {
   for await (const batch of new Streams(stage, runtime).all(stage, ordered)) {
     runtime.action.count("rows", batch.length);
     yield batch;
@@ -75,14 +78,16 @@ export class Results {
   /** Streams the batches through a converter, which may load while the first of them are being read. */
   #stream<Output>(
     options: BatchOptions,
-    load: (fields: readonly StructField[]) => Promise<(batch: ColumnBatch) => Output>,
+    load: (fields: readonly StructField[]) => Promise<(batch: ColumnBatch) => Iterable<Output>>,
   ) {
     const resolve = (action: Action) => this.#resolve(action);
     return this.#services.actions.stream(options, async function* (action) {
       const [plan, runtime] = await resolve(action);
+      // Loading may block this thread, so it comes after the planning, when workers can start meanwhile.
+      const stage = await planStages(plan, runtime, "all");
       const loading = load(plan.fields);
       loading.catch(() => {});
-      for await (const batch of batchesOf(plan, runtime, "all", options.ordered ?? true)) yield (await loading)(batch);
+      for await (const batch of batchesOfStage(stage, runtime, options.ordered ?? true)) yield* (await loading)(batch);
     });
   }
 
@@ -122,14 +127,18 @@ export class Results {
   }
 
   arrowBatches(options: BatchOptions): AsyncGenerator<RecordBatch> {
-    return this.#stream(options, async (fields) => (await arrowExporter(fields)).batch);
+    return this.#stream(options, async (fields) => {
+      const exporter = await arrowExporter(fields);
+      return (batch) => [exporter.batch(batch)];
+    });
   }
 
   arrowTable(options: ActionOptions): Promise<Table> {
     return this.#run(options, async (plan, runtime) => {
+      const stage = await planStages(plan, runtime, "all");
       const batches: ColumnBatch[] = [];
       const gather = async () => {
-        for await (const batch of batchesOf(plan, runtime, "all", true)) batches.push(batch);
+        for await (const batch of batchesOfStage(stage, runtime, true)) batches.push(batch);
       };
       const [, exporter] = await Promise.all([gather(), arrowExporter(plan.fields)]);
       return exporter.table(batches.map(exporter.batch));
@@ -137,7 +146,10 @@ export class Results {
   }
 
   rowBatches<Item>(options: RowOptions): AsyncGenerator<Item[]> {
-    return this.#stream(options, async (fields) => rowReader(fields, options) as (batch: ColumnBatch) => Item[]);
+    return this.#stream(
+      options,
+      async (fields) => rowSlicer(fields, options) as (batch: ColumnBatch) => Iterable<Item[]>,
+    );
   }
 
   /** Spark's table of the first `count` rows. It says so if the plan gives more, all of which are read. */

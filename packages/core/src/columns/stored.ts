@@ -1,3 +1,4 @@
+import { isAscii } from "node:buffer";
 import { HeadwaterError } from "../errors.js";
 import { childFields, type DataType } from "../types/data-type.js";
 import {
@@ -25,6 +26,8 @@ import {
 export type StoredValue = null | boolean | number | bigint | string | Uint8Array | readonly StoredValue[];
 
 const MAX_OFFSET = 2 ** 31 - 1;
+/** Small, because a string that is cut from another keeps all of it in memory. */
+const WINDOW_BYTES = 2048;
 
 function offsetsFor<Value>(values: readonly (Value | null)[], sizeOf: (value: Value) => number): Int32Array {
   const offsets = new Int32Array(values.length + 1);
@@ -43,10 +46,10 @@ function offsetsFor<Value>(values: readonly (Value | null)[], sizeOf: (value: Va
 function buildStrings(strings: readonly (string | null)[]): Pick<ColumnData, "values" | "offsets"> {
   let offsets = offsetsFor(strings, (text) => text.length);
   const joined = offsets[strings.length] < 2 ** 28 ? strings.join("") : undefined;
-  const isAscii = joined !== undefined && Buffer.byteLength(joined) === joined.length;
-  if (!isAscii) offsets = offsetsFor(strings, (text) => Buffer.byteLength(text));
+  const isPlain = joined !== undefined && Buffer.byteLength(joined) === joined.length;
+  if (!isPlain) offsets = offsetsFor(strings, (text) => Buffer.byteLength(text));
   const bytes = Buffer.allocUnsafeSlow(offsets[strings.length]);
-  if (isAscii) bytes.write(joined, "latin1");
+  if (isPlain) bytes.write(joined, "latin1");
   else for (let row = 0; row < strings.length; row++) bytes.write(strings[row] ?? "", offsets[row]);
   return { values: new Uint8Array(bytes.buffer, 0, bytes.length), offsets };
 }
@@ -115,7 +118,24 @@ export function buildColumn(type: DataType, stored: readonly StoredValue[]): Col
   return { length, nullCount, validity: nullCount > 0 ? validity : undefined, ...buildBuffers(type, stored) };
 }
 
-function valueReader(type: DataType, column: ColumnData): (row: number) => StoredValue {
+/** Decodes ASCII a window at a time, and cuts the values from that: a call to the decoder costs more than the bytes. */
+function stringReader(bytes: Buffer, offsets: Int32Array): (row: number) => string {
+  let [from, to] = [0, 0];
+  let window: string | undefined;
+  return (row) => {
+    const start = offsets[row];
+    const end = offsets[row + 1];
+    if (start < from || end > to) {
+      from = start;
+      to = Math.max(end, Math.min(bytes.length, start + WINDOW_BYTES));
+      window = isAscii(bytes.subarray(from, to)) ? bytes.toString("latin1", from, to) : undefined;
+    }
+    return window === undefined ? bytes.toString("utf8", start, end) : window.slice(start - from, end - from);
+  };
+}
+
+/** Reads the values that are not null, fastest in order. */
+export function valueReader(type: DataType, column: ColumnData): (row: number) => StoredValue {
   const { values, children = [] } = column;
   const offsets = offsetsOf(column);
   switch (type.kind) {
@@ -123,10 +143,8 @@ function valueReader(type: DataType, column: ColumnData): (row: number) => Store
       return () => null;
     case "boolean":
       return (row) => getBit(values, row) === 1;
-    case "string": {
-      const bytes = Buffer.from(values.buffer, values.byteOffset, offsets[column.length]);
-      return (row) => bytes.toString("utf8", offsets[row], offsets[row + 1]);
-    }
+    case "string":
+      return stringReader(Buffer.from(values.buffer, values.byteOffset, offsets[column.length]), offsets);
     case "binary":
       return (row) => new Uint8Array(values.subarray(offsets[row], offsets[row + 1]));
     case "array":

@@ -1,11 +1,13 @@
-import { formatIsoTimestamp, UTC } from "@headwater/kernels";
-import type { ColumnBatch } from "../columns/column-data.js";
-import { readColumn, type StoredValue } from "../columns/stored.js";
+import { UTC } from "@headwater/kernels";
+import { type ColumnBatch, type ColumnData, isValid } from "../columns/column-data.js";
+import { type StoredValue, valueReader } from "../columns/stored.js";
 import { HeadwaterError, invalidArgument } from "../errors.js";
 import type { DataType, StructField } from "../types/data-type.js";
+import { isoDate, isoTimestamps } from "./iso-text.js";
+import { blankRow, type Cell, type Row, rowMaker } from "./row-maker.js";
 import { valueText } from "./text.js";
 
-export type Row = Record<string, unknown>;
+export type { Row };
 
 /** Handier forms for values in rows. The defaults lose nothing. */
 export interface RowForms {
@@ -15,6 +17,7 @@ export interface RowForms {
   readonly bigints?: "bigint" | "number";
 }
 
+const SLICE_VALUES = 2 ** 13;
 const FORMS = { timestamps: ["string", "date"], bigints: ["bigint", "number"] };
 
 type Convert = (value: StoredValue) => unknown;
@@ -40,9 +43,6 @@ export function rowKeys(fields: readonly StructField[]): string[] {
   });
 }
 
-/** An object with every key in place. Copies of it share one shape, and own even a key such as `__proto__`. */
-const blankRow = (keys: readonly string[]): Row => Object.fromEntries(keys.map((key) => [key, null]));
-
 function valueConverter(type: DataType, forms: RowForms, column: string): Convert | undefined {
   const inner = (innerType: DataType) => rowValue(innerType, forms, column);
   switch (type.kind) {
@@ -54,11 +54,11 @@ function valueConverter(type: DataType, forms: RowForms, column: string): Conver
       if ((type.rowForm ?? forms.timestamps) === "date") {
         return (value) => new Date(Number(floorDivide(value as bigint, 1000n)));
       }
-      const suffix = type.kind === "timestamp" ? "Z" : "";
-      return (value) => formatIsoTimestamp(value as bigint) + suffix;
+      return isoTimestamps(type.kind === "timestamp" ? "Z" : "") as Convert;
     }
-    case "decimal":
     case "date":
+      return isoDate as Convert;
+    case "decimal":
     case "yearMonthInterval":
     case "dayTimeInterval":
       return (value) => valueText(type, value, UTC);
@@ -94,24 +94,39 @@ export function rowValue(type: DataType, forms: RowForms = {}, column = ""): Con
   return convert ? (value) => (value === null ? null : convert(value)) : (value) => value;
 }
 
-export function rowReader(fields: readonly StructField[], forms: RowForms = {}): (batch: ColumnBatch) => Row[] {
+function cellOf(type: DataType, column: ColumnData, convert: Convert | undefined): Cell {
+  const read = valueReader(type, column);
+  const cell = convert ? (row: number) => convert(read(row)) : read;
+  return column.nullCount === 0 ? cell : (row) => (isValid(column, row) ? cell(row) : null);
+}
+
+function rowsBetween(rowAt: (row: number) => Row, start: number, end: number): Row[] {
+  const rows = new Array<Row>(end - start);
+  for (let row = start; row < end; row++) rows[row - start] = rowAt(row);
+  return rows;
+}
+
+/** Makes a batch's rows a slice at a time, so that a consumer can be done with them while they are cheap to collect. */
+export function rowSlicer(
+  fields: readonly StructField[],
+  forms: RowForms = {},
+): (batch: ColumnBatch) => Iterable<Row[]> {
   for (const option of ["timestamps", "bigints"] as const) {
     const [given, [lossless, handy]] = [forms[option], FORMS[option]];
     if (given === undefined || given === lossless || given === handy) continue;
     throw invalidArgument(`The option ${option} takes "${lossless}" or "${handy}", not "${given}".`);
   }
-  const keys = rowKeys(fields);
-  const blank = blankRow(keys);
+  const maker = rowMaker(rowKeys(fields));
   const converters = fields.map(({ name, type }) => valueConverter(type, forms, name));
-  return ({ length, columns }) => {
-    const rows = Array.from({ length }, () => ({ ...blank }));
-    fields.forEach(({ type }, index) => {
-      const [key, convert, values] = [keys[index], converters[index], readColumn(type, columns[index])];
-      for (let row = 0; row < length; row++) {
-        const value = values[row];
-        if (value !== null) rows[row][key] = convert ? convert(value) : value;
-      }
-    });
-    return rows;
+  const sliceRows = Math.ceil(SLICE_VALUES / (fields.length + 1));
+  return function* ({ length, columns }) {
+    const rowAt = maker(fields.map(({ type }, index) => cellOf(type, columns[index], converters[index])));
+    for (let start = 0; start < length; start += sliceRows)
+      yield rowsBetween(rowAt, start, Math.min(length, start + sliceRows));
   };
+}
+
+export function rowReader(fields: readonly StructField[]): (batch: ColumnBatch) => Row[] {
+  const slicesOf = rowSlicer(fields);
+  return (batch) => [...slicesOf(batch)].flat();
 }
