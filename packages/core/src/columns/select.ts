@@ -43,9 +43,8 @@ function takeFixed({ values, length }: ColumnData, width: number, rows: Int32Arr
   const words = width / 4;
   const source = new Int32Array(values.buffer, values.byteOffset, length * words);
   const target = new Int32Array(taken.buffer);
-  for (let at = 0, index = 0; index < rows.length; index++) {
-    const from = rows[index] * words;
-    for (let word = 0; word < words; word++) target[at++] = source[from + word];
+  for (let word = 0; word < words; word++) {
+    for (let index = 0; index < rows.length; index++) target[index * words + word] = source[rows[index] * words + word];
   }
   return taken;
 }
@@ -129,6 +128,17 @@ function concatBits(parts: readonly ColumnData[], length: number, isSet: (part: 
   return bits;
 }
 
+function concatOffsets(parts: readonly ColumnData[], length: number): Int32Array {
+  const offsets = new Int32Array(length + 1);
+  let at = 0;
+  for (const part of parts) {
+    const base = offsets[at];
+    const source = offsetsOf(part);
+    for (let row = 1; row <= part.length; row++) offsets[++at] = base + source[row];
+  }
+  return offsets;
+}
+
 function concatColumns(type: DataType, parts: readonly ColumnData[], length: number): ColumnData {
   const nullCount = parts.reduce((sum, part) => sum + part.nullCount, 0);
   const validity = nullCount > 0 ? concatBits(parts, length, isValid) : undefined;
@@ -136,15 +146,7 @@ function concatColumns(type: DataType, parts: readonly ColumnData[], length: num
     return { length, nullCount, validity, values: concatBits(parts, length, (part, row) => getBit(part.values, row)) };
   }
   const hasBytes = type.kind === "string" || type.kind === "binary";
-  let offsets: Int32Array | undefined;
-  if (hasBytes || type.kind === "array" || type.kind === "map") {
-    offsets = new Int32Array(length + 1);
-    let at = 0;
-    for (const part of parts) {
-      const [base, source] = [offsets[at], offsetsOf(part)];
-      for (let row = 1; row <= part.length; row++) offsets[++at] = base + source[row];
-    }
-  }
+  const offsets = hasBytes || type.kind === "array" || type.kind === "map" ? concatOffsets(parts, length) : undefined;
   const sizeOf = (part: ColumnData) => (hasBytes ? offsetsOf(part)[part.length] : part.length * byteWidth(type));
   const values = new Uint8Array(parts.reduce((sum, part) => sum + sizeOf(part), 0));
   let at = 0;

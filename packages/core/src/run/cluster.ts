@@ -1,4 +1,5 @@
 import { bytesOf, type ColumnBatch } from "../columns/column-data.js";
+import { takeRows } from "../columns/select.js";
 import { readColumn, type StoredValue } from "../columns/stored.js";
 import type { BucketSpec } from "../spi/provider.js";
 import type { StructField } from "../types/data-type.js";
@@ -19,26 +20,64 @@ function identity(value: StoredValue): unknown {
 
 type Key = (batch: ColumnBatch) => ArrayLike<StoredValue>;
 
+interface Level {
+  count: number;
+  readonly byParent: Map<unknown, number>[];
+}
+
+/** Replaces each row's group by the number of its value within that group. */
+function numberRows(values: ArrayLike<StoredValue>, groups: Int32Array, level: Level): void {
+  for (let row = 0, parent = -1; row < groups.length; row++) {
+    if (groups[row] === parent && Object.is(values[row], values[row - 1])) {
+      groups[row] = groups[row - 1];
+      continue;
+    }
+    parent = groups[row];
+    level.byParent[parent] ??= new Map();
+    const known = level.byParent[parent];
+    const key = identity(values[row]);
+    if (!known.has(key)) known.set(key, level.count++);
+    groups[row] = known.get(key) ?? 0;
+  }
+}
+
 /** Adds a column that numbers each combination of the keys, in the order in which they first appear. */
 async function* numbered(batches: AsyncIterable<ColumnBatch>, keys: readonly Key[]) {
-  const levels = keys.map(() => ({ count: 0, byParent: [] as Map<unknown, number>[] }));
+  const levels = keys.map((): Level => ({ count: 0, byParent: [] }));
   for await (const batch of batches) {
     const { length, columns } = batch;
     const groups = new Int32Array(length);
     for (const [depth, level] of levels.entries()) {
-      const values = keys[depth](batch);
-      for (let row = 0; row < length; row++) {
-        level.byParent[groups[row]] ??= new Map();
-        const [known, key] = [level.byParent[groups[row]], identity(values[row])];
-        if (!known.has(key)) known.set(key, level.count++);
-        groups[row] = known.get(key) ?? 0;
-      }
+      numberRows(keys[depth](batch), groups, level);
     }
     yield { length, columns: [...columns, { length, nullCount: 0, values: bytesOf(groups) }] };
   }
 }
 
-/** A radix sort by the group's number, one digit a pass, until each bucket holds one group. */
+function groupsOf({ length, columns }: ColumnBatch): Int32Array {
+  const { values } = columns[columns.length - 1];
+  return new Int32Array(values.buffer, values.byteOffset, length);
+}
+
+/** The rows of the first group, and all the others. */
+function divide(batch: ColumnBatch, fields: readonly StructField[]): (ColumnBatch | undefined)[] {
+  const groups = groupsOf(batch);
+  const [own, others] = [new Int32Array(batch.length), new Int32Array(batch.length)];
+  let count = 0;
+  for (let row = 0; row < groups.length; row++) {
+    if (groups[row] === 0) own[count++] = row;
+    else others[row - count] = row;
+  }
+  if (count === 0 || count === batch.length) return count === 0 ? [undefined, batch] : [batch];
+  return [own.subarray(0, count), others.subarray(0, batch.length - count)].map((rows) =>
+    takeRows(fields, batch, rows),
+  );
+}
+
+/**
+ * A radix sort by the group's number, one digit a pass, until each bucket holds one group.
+ * The first group, which is often the largest, has nothing to wait for and is never stored.
+ */
 async function* grouped(
   batches: AsyncIterable<ColumnBatch>,
   fields: readonly StructField[],
@@ -47,9 +86,11 @@ async function* grouped(
   const store = new BucketStore(fields);
   const [firstGroup, isMixed] = [new Int32Array(FAN_OUT).fill(-1), new Uint8Array(FAN_OUT)];
   try {
-    for await (const batch of batches) {
-      const { values } = batch.columns[fields.length - 1];
-      const buckets = new Int32Array(values.buffer, values.byteOffset, batch.length).map((group) => {
+    for await (const whole of batches) {
+      const [first, batch] = divide(whole, fields);
+      if (first) yield first;
+      if (!batch) continue;
+      const buckets = groupsOf(batch).map((group) => {
         const bucket = Math.floor(group / divisor) % FAN_OUT;
         if (firstGroup[bucket] < 0) firstGroup[bucket] = group;
         else if (firstGroup[bucket] !== group) isMixed[bucket] = 1;
