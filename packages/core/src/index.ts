@@ -15,7 +15,7 @@ export { schemaToArrow } from "./arrow/export.js";
 export { fieldsFromArrow } from "./arrow/import.js";
 export { columnBatches, recordBatches } from "./arrow/streams.js";
 export { batchBytes, byteWidth, type ColumnBatch, type ColumnData } from "./columns/column-data.js";
-export { sliceRows, takeRows } from "./columns/select.js";
+export { concatBatches, sliceRows, takeRows } from "./columns/select.js";
 export { buildColumn, readColumn, type StoredValue } from "./columns/stored.js";
 export type { Engine } from "./engine/engine.js";
 export { type ErrorPlace, HeadwaterError } from "./errors.js";

@@ -9,7 +9,6 @@ export { batchesOf } from "./api/results.js";
 export { schemaToArrow } from "./arrow/export.js";
 export { importBatch } from "./arrow/import.js";
 export * from "./columns/column-data.js";
-export { concatBatches } from "./columns/select.js";
 export { buildColumn, readColumn } from "./columns/stored.js";
 export type * from "./engine/engine.js";
 export type * from "./engine/functions.js";

@@ -119,3 +119,25 @@ describe("gzip", () => {
     await expect(read("a.gz")).rejects.toMatchObject({ code: "FAILED_READ_FILE", place: { path: at("a.gz") } });
   });
 });
+
+describe("many small files", () => {
+  const names = numbers(60).map((number) => number.padStart(2, "0"));
+  const files = Object.fromEntries(names.map((name) => [`d/${name}`, `${name}\n`]));
+
+  test("share batches, in order and each with its own metadata", async () => {
+    const { lines } = folder(files);
+    const frame = lines("d").select("line", "_metadata.file_name");
+    expect(await frame.collect()).toEqual(names.map((name) => ({ line: name, file_name: name })));
+    expect((await frame.toArrow()).batches.length).toBeLessThan(names.length);
+  });
+
+  test("give the rows before a fault", async () => {
+    const { session, at } = folder({ ...files, "d/20": "twenty\n" }, { "headwater.parallelism": 1 });
+    const seen = [];
+    const read = async () => {
+      for await (const { n } of session.read.schema("n INT").csv(at("d"), { mode: "FAILFAST" })) seen.push(n);
+    };
+    await expect(read()).rejects.toThrow("twenty");
+    expect(seen).toEqual(numbers(20).map(Number));
+  });
+});

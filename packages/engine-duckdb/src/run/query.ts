@@ -1,6 +1,13 @@
 import duckdb, { type Connection, type PreparedStatement, type Result } from "@duckdb/node-bindings";
-import { batchBytes, type ColumnBatch, type Context, HeadwaterError, type StructField } from "@headwater/core";
-import { cancelled, concatBatches, messageOf } from "@headwater/core/internal";
+import {
+  batchBytes,
+  type ColumnBatch,
+  type Context,
+  concatBatches,
+  HeadwaterError,
+  type StructField,
+} from "@headwater/core";
+import { cancelled, messageOf } from "@headwater/core/internal";
 import { engineError } from "../errors.js";
 import type { HostCall } from "../translate/translator.js";
 import { readChunk } from "../vectors/read.js";

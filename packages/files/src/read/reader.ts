@@ -11,6 +11,7 @@ import { noMetadata } from "../errors.js";
 import type { FileSplit } from "../format.js";
 import { sourceOptions, withOptions } from "../options.js";
 import { detectOptions } from "./detect.js";
+import { gathered } from "./gather.js";
 import { inputFile } from "./input-file.js";
 import { METADATA_COLUMN, metadataOf } from "./metadata.js";
 import type { Options, ReadableFormat } from "./readable.js";
@@ -19,6 +20,8 @@ import { inferSchema, resolveSchema } from "./schema.js";
 import { skipOrThrow } from "./skipping.js";
 import type { FilePartition, FileRange } from "./splits.js";
 import { STRING_OPTIONS, splitOfStrings } from "./strings.js";
+
+const MANY_FILES = 8;
 
 type Task = TaskContext<Options>;
 
@@ -69,7 +72,14 @@ export function sourceReader(format: ReadableFormat): SourceReader<$ZodType<Opti
     inferSchema: (request, context) => inferSchema(format, request, context),
     resolveSchema: (request, context) => resolveSchema(format, request, context),
     newScanBuilder: (request, context) => newScanBuilder(format, request, context),
-    read: (job, partition, task) => recordBatches([...job.decoded, ...job.constants], decode(job, partition, task)),
+    read(job, partition, task) {
+      const fields = [...job.decoded, ...job.constants];
+      const batches = decode(job, partition, task);
+      return recordBatches(
+        fields,
+        partition.length >= MANY_FILES && job.limit === undefined ? gathered(batches, fields) : batches,
+      );
+    },
     async inspect(job, partition, task) {
       const results: unknown[] = [];
       for (const range of partition as FilePartition) {
