@@ -4,6 +4,7 @@ export { countEqual, packEqual, spread, spreadOffsets } from "../../kernels/asse
 export { mayContain } from "./bloom";
 export * from "./convert";
 export { deltasEnd, joinAffixes, readDeltas, startDeltas } from "./delta";
+export { endWithin, firstWithin } from "./interval";
 export { entriesOfRows, findOffsets, findSlots, greatestByte } from "./nesting";
 export { readIndices, readLevels, startPacked, startRuns } from "./runs-decode";
 export { gather, gatherBytes, joinStreams, longestValue, unprefix } from "./values-decode";

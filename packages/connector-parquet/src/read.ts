@@ -6,11 +6,13 @@ import { assemble } from "./read/assemble.js";
 import { bindSchema } from "./read/binding.js";
 import { ColumnReader } from "./read/column-reader.js";
 import { type RowGroupLayout, readFooter } from "./read/footer.js";
+import { findInterval } from "./read/interval.js";
 import { borrowDecodeKernel, type Decoder } from "./read/kernel.js";
 import { mayHoldValues } from "./read/membership.js";
 import { type RowSelection, selectRows } from "./read/page-index.js";
 import { codecOf, PageStream, withReadAhead } from "./read/pages.js";
 import { planRowGroups, type Query } from "./read/plan.js";
+import { RowGroupReader } from "./read/row-group-reader.js";
 
 export { inferSchema } from "./read/infer.js";
 
@@ -35,7 +37,7 @@ async function openColumns(
   selection: RowSelection,
   { kernel, scratch }: Decoder,
   task: TaskContext,
-): Promise<ColumnReader[]> {
+): Promise<{ readers: ColumnReader[]; streams: PageStream[] }> {
   const windowBytes = Math.max(16_384, Math.min(2 * MEBIBYTE, Math.floor(WINDOW_BYTES / bindings.length)));
   const warn: TaskContext["warn"] = (warning) => task.warn(warning);
   const chunks = bindings.map(({ leaf }) => group.chunks[leaf.index]);
@@ -51,16 +53,7 @@ async function openColumns(
     );
     readers.push(new ColumnReader({ kernel, scratch, binding, warn }, chunk, codec, streams[index]));
   }
-  await Promise.all(streams.map((pages) => pages.fetch(1)));
-  return readers;
-}
-
-async function skipRows(reader: ColumnReader, rows: number, maxBytes: number): Promise<void> {
-  for (let left = rows; left > 0; ) {
-    const count = await reader.fill(Math.min(left, MAX_BATCH_ROWS), maxBytes);
-    reader.take(count);
-    left -= count;
-  }
+  return { readers, streams };
 }
 
 /** The stored bytes of the chunks that a scan of the file would read, going by its footer. */
@@ -100,6 +93,9 @@ export async function* decode(
   const maxBytes = Math.max(65_536, Math.min(2 * MEBIBYTE, MAX_VALUE_BYTES / schema.bindings.length));
   let batchRows = rowsPerBatch(fields.reduce((bytes, { type }) => bytes + (byteWidth(type) || 24), 0));
   let wanted = limit;
+  const interval = findInterval(query);
+  // One value is often not there, which its own column shows. Otherwise a second wait for bytes would cost more.
+  const readsLate = interval !== undefined && interval.low >= interval.high;
   const kernel = borrowDecodeKernel();
   try {
     const mark = kernel.mark();
@@ -113,18 +109,26 @@ export async function* decode(
         continue;
       const selection = await selectRows(file, query, group);
       if (selection.rows.length === 0) continue;
-      const readers = await openColumns(file, query, group, selection, decoder, task);
+      const { readers, streams } = await openColumns(file, query, group, selection, decoder, task);
+      const reader = new RowGroupReader(readers, maxBytes);
+      const fetchAll = () => Promise.all(streams.splice(0).map((pages) => pages.fetch(1)));
+      if (!readsLate) await fetchAll();
       for (const [range, { start, end }] of selection.rows.entries()) {
-        for (const [index, { skips }] of selection.chunks?.entries() ?? []) {
-          await skipRows(readers[index], skips[range], maxBytes);
-        }
+        reader.skip((index) => selection.chunks?.[index].skips[range] ?? 0);
         for (let left = end - start; left > 0; ) {
           let length = Math.min(batchRows, left, Math.max(wanted, 1));
-          for (const reader of readers) length = await reader.fill(length, maxBytes);
+          if (interval) {
+            const { skipped, worthReading } = await reader.narrow(length, interval);
+            left -= skipped;
+            if (skipped > 0) continue;
+            length = worthReading;
+            await fetchAll();
+          }
+          length = await reader.fill(length);
           const batch = { length, columns: assemble(schema.columns, readers, length, decoder) };
           batchRows = rowsPerBatch(batchBytes(batch) / length);
           left -= length;
-          if (left === 0 && end === group.rowCount) for (const reader of readers) reader.checkEnd();
+          if (left === 0 && end === group.rowCount) for (const column of readers) column.checkEnd();
           // With filters, the rows so far may not be among those that count towards the limit.
           if (filters.length === 0) wanted -= length;
           yield batch;

@@ -108,6 +108,34 @@ test.each([
   expect((await read(bytes, { filters: [compare("equal", "c", columns[0][9])] })).columns[0]).toContain(columns[0][9]);
 });
 
+test.each([
+  ["INT", Number],
+  ["BIGINT", BigInt],
+])("rows outside an interval of %s are left out, in any order and among nulls", async (type, make) => {
+  const ids = column((row) => (row > 150_000 && row % 9000 === 0 ? null : make((row % 70_000) - 1000)));
+  const columns = [column((row) => Array(row % 3).fill(`r${row}`)), ids];
+  const bytes = await write(`l ARRAY<STRING>, c ${type}`, columns, { "parquet.page.row.count.limit": 60_000 });
+  for (const [low, high] of [
+    [-5, 700],
+    [68_999, 68_999],
+    [30_000, 30_300],
+  ]) {
+    const filters = [compare("greaterThan", "c", make(low - 1)), compare("lessThanOrEqual", "c", make(high))];
+    const got = await read(bytes, { filters });
+    const kept = (all) => rowsOf(all).filter(([, id]) => id !== null && id >= low && id <= high);
+    expect(kept(got.columns)).toEqual(kept(columns));
+    expect(got.columns[0].length).toBeLessThan(ROWS / 2);
+  }
+});
+
+test("the other columns are not fetched for a value that is not there", async () => {
+  const columns = [scattered, ...[7, 11, 13].map((divisor) => scattered.map((value) => value / divisor))];
+  const bytes = await write("c INT, x DOUBLE, y DOUBLE, z DOUBLE", columns, { "parquet.enable.dictionary": false });
+  const got = await read(bytes, { filters: [compare("equal", "c", 5001)] });
+  expect(got.lengths).toEqual([]);
+  expect(got.bytesRead).toBeLessThan(bytes.length / 4);
+});
+
 test("a count reads only the footer, and a field only its own leaf", async () => {
   const bytes = await write("s STRUCT<a: BOOLEAN, b: DOUBLE>", [
     scattered.map((value) => [value % 3 === 0, value / 7]),

@@ -6,9 +6,10 @@ import type { Encoding } from "../format/metadata.js";
 import type { Binding } from "./binding.js";
 import { type Dictionary, startDecoding, type ValueDecoder } from "./encodings.js";
 import type { Chunk } from "./footer.js";
+import type { Interval } from "./interval.js";
 import { CURSOR_BYTES } from "./kernel.js";
 import { BAD_LEVELS, Levels } from "./levels.js";
-import { type Page, type PageStream, TOO_FEW_VALUES } from "./pages.js";
+import { type Page, type PageStream, type Range, TOO_FEW_VALUES } from "./pages.js";
 import { newValues, type Values, type ValuesContext } from "./values.js";
 
 /** Where a row of lists ends shows only in its levels, so these are read ahead in steps. */
@@ -90,6 +91,13 @@ export class ColumnReader {
       if (this.#leftInPage === 0) this.#open(await this.#pages.next());
       else this.#gather(this.#isRepeated ? LIST_STEP : rows - whole, maxBytes);
     }
+  }
+
+  /** The stretch of the first `rows` gathered rows outside which no value lies in the interval. */
+  rowsWithin(rows: number, interval: Interval): Range {
+    // Among nulls, a value's place is not its row's.
+    const isDense = this.#values.count === this.#entries;
+    return (isDense && this.#values.within?.(rows, interval)) || { start: 0, end: rows };
   }
 
   /** The levels of the first `rows` rows that are gathered. An address is 0 if the leaf has no such levels. */

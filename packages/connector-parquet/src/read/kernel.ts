@@ -28,6 +28,8 @@ export const CURSOR_BYTES = 64;
 
 type Convert = (source: number, count: number, target: number, width: number, shift: number) => number;
 
+type Search = (values: number, count: number, width: number, low: bigint, high: bigint) => number;
+
 type Nest<Result> = (
   definitions: number,
   repetitions: number,
@@ -79,6 +81,8 @@ interface DecodeExports extends Pick<SnappyExports, "snappyDecompress">, Record<
     bytes: number,
   ): number;
   unprefix(start: number, end: number, fixedLength: number, count: number, lastOffset: number, bytes: number): number;
+  firstWithin: Search;
+  endWithin: Search;
   longestValue(offsets: number, count: number): number;
   splitsCharacter(offsets: number, count: number, bytes: number): number;
 }

@@ -5,7 +5,9 @@ import { buildColumn, byteWidth, type ColumnData, type Context, readColumn } fro
 import { Region, wordsAt } from "@headwater/kernels";
 import { damaged, invalidText, nanosecondsLost, outOfRange } from "../errors.js";
 import type { Binding } from "./binding.js";
+import type { Interval } from "./interval.js";
 import { type Converter, type Decoder, DIGITS_LOST, OUT_OF_RANGE } from "./kernel.js";
+import type { Range } from "./pages.js";
 
 export const ENDS_EARLY = "a page holds fewer values than its header says";
 const BAD_INDEX = "a value lies outside its dictionary";
@@ -29,6 +31,8 @@ export interface Values {
   appendPlain(start: number, end: number, count: number): number;
   /** Appends the entries of a dictionary of the same class, none of which is longer than `longest`. */
   appendEntries(dictionary: this, longest: number, indices: number, count: number): void;
+  /** For integers: from the first to the last of the first `count` that lie in the interval. Starts at `count` if none do. */
+  within?(count: number, interval: Interval): Range;
   /** Removes the first `count` values, and returns them in Arrow's layout. */
   take(count: number, rows: Rows): Buffers;
 }
@@ -85,6 +89,12 @@ class FixedValues implements Values {
     if (!kernel.exports.gather(dictionary.#values.address, dictionary.count, this.#width, indices, count, target)) {
       throw damaged(binding.place, BAD_INDEX);
     }
+  }
+
+  within(count: number, { low, high }: Interval): Range {
+    const { firstWithin, endWithin } = this.#context.kernel.exports;
+    const start = firstWithin(this.#values.address, count, this.#width, low, high);
+    return { start, end: start === count ? count : endWithin(this.#values.address, count, this.#width, low, high) };
   }
 
   take(count: number, rows: Rows): Buffers {
