@@ -9,10 +9,7 @@ import { caster } from "./cast.js";
 import { compareWithConstant, memberTest, testLike, testText } from "./constant-tests.js";
 import { likeMatcher, likePieces, simpleLike } from "./like.js";
 import { compareValues, OUTCOMES } from "./order.js";
-
-/** A condition's outcome for each row: one of these three. */
-type Truth = Uint8Array;
-const [FALSE, TRUE, UNKNOWN] = [0, 1, 2];
+import { combine, FALSE, TRUE, type Truth, trueRows, UNKNOWN, undecidedRows } from "./truth.js";
 
 type Node<Kind> = Resolved & { kind: Kind };
 
@@ -31,14 +28,6 @@ function booleanColumn(truth: Truth): ColumnData {
     else setBit(validity, row);
   }
   return { length: truth.length, nullCount, validity, values };
-}
-
-/** The rows whose outcome is `outcome`, or with `equal` false the others. */
-function rowsWith(truth: Truth, outcome: number, equal: boolean): Int32Array {
-  const rows = new Int32Array(truth.length);
-  let count = 0;
-  for (let row = 0; row < truth.length; row++) if ((truth[row] === outcome) === equal) rows[count++] = row;
-  return rows.subarray(0, count);
 }
 
 function elementAt(list: StoredValue, index: StoredValue): StoredValue {
@@ -127,15 +116,11 @@ class Evaluator {
     const truth = terms.length > 0 ? this.truth(terms[0]) : new Uint8Array(this.#length).fill(decisive ^ 1);
     for (const term of terms.slice(1)) {
       // As in Spark, `n <> 0 AND 1 / n > 2` never divides by zero: rows that are decided skip the later terms.
-      const rows = mayFail(term) ? rowsWith(truth, decisive, false) : undefined;
+      const rows = mayFail(term) ? undecidedRows(truth, decisive) : undefined;
       const scope = rows
         ? new Evaluator(rows.length, (input) => takeColumn(input.type, this.#input(input), rows), this.#zone)
         : this;
-      const next = scope.truth(term);
-      for (let index = 0; index < next.length; index++) {
-        const row = rows ? rows[index] : index;
-        if (truth[row] !== decisive && (next[index] === decisive || next[index] === UNKNOWN)) truth[row] = next[index];
-      }
+      combine(truth, scope.truth(term), decisive, rows);
     }
     return truth;
   }
@@ -143,7 +128,7 @@ class Evaluator {
   /** The order of a filter's terms is free, so those that cannot fail go first, as they do if a source takes them. */
   matchingRows(condition: Resolved): Int32Array {
     const terms = conjuncts(condition).sort((left, right) => Number(mayFail(left)) - Number(mayFail(right)));
-    return rowsWith(this.#logic(terms, FALSE), TRUE, true);
+    return trueRows(this.#logic(terms, FALSE));
   }
 
   #compare(operator: ComparisonOperator, left: Resolved, right: Resolved): Truth {
