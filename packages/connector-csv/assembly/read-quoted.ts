@@ -21,7 +21,7 @@ export let patch: usize = 0;
 export let doubledQuotes = false;
 
 export let quote: u32 = NO_BYTE;
-let escapeByte: u32 = NO_BYTE;
+export let escapeByte: u32 = NO_BYTE;
 /** A byte that only the reference can deal with inside quotes: NUL, or an escape of escapes that the user chose. */
 let oddByte: u32 = 0;
 /** Whether quoted values are left to the reference altogether. */
@@ -67,7 +67,17 @@ export let valueEnd: usize = 0;
 function resolveEscapes(): void {
   const start = patch;
   let out = patch;
+  const escapes = i8x16.splat(escapeByte as i8);
+  const newlines = i8x16.splat(newlineByte as i8);
   for (let at = valueStart; at < valueEnd; at++) {
+    const bytes = v128.load(at);
+    const plain = min(
+      ctz(i8x16.bitmask(hitsIn(bytes, escapes, newlines, newlines)) | 0x8000) as usize,
+      valueEnd - at - 1,
+    );
+    v128.store(out, bytes);
+    at += plain;
+    out += plain;
     let byte = byteAt(at);
     if (byte === escapeByte && (byteAt(at + 1) === quote || byteAt(at + 1) === escapeByte)) {
       byte = byteAt(++at);
@@ -92,6 +102,19 @@ function readStray(open: usize, at: usize, end: usize): usize {
   valueEnd = at;
   if (trimsEnd) while (byteAt(valueEnd - 1) <= SPACE) valueEnd--;
   return at;
+}
+
+/** The next quote after `open`, if the value before it is short, not empty, and needs no care. Otherwise 0. */
+// @inline
+export function nearQuote(open: usize, quotes: v128, escapes: v128, newlines: v128, feeds: v128): usize {
+  const odds = i8x16.splat(oddByte as i8);
+  const low = v128.load(open, 1);
+  const high = v128.load(open, 17);
+  const mask =
+    i8x16.bitmask(v128.or(hitsIn(low, quotes, escapes, odds), hitsIn(low, newlines, feeds, feeds))) |
+    (i8x16.bitmask(v128.or(hitsIn(high, quotes, escapes, odds), hitsIn(high, newlines, feeds, feeds))) << 16);
+  const close = open + 1 + (ctz(mask) as usize);
+  return (mask & 1) === 0 && !quotesAreOdd && byteAt(close) === quote ? close : 0;
 }
 
 /** Reads the value whose quote is at `open`. Returns the address of what ends it, or 0 if it is not plain. */

@@ -28,7 +28,17 @@ import {
   trimsEnd,
   trimsStart,
 } from "./read-dialect";
-import { freePatchFrom, patch, quote, readQuoted, skipSpace, valueEnd, valueStart } from "./read-quoted";
+import {
+  escapeByte,
+  freePatchFrom,
+  nearQuote,
+  patch,
+  quote,
+  readQuoted,
+  skipSpace,
+  valueEnd,
+  valueStart,
+} from "./read-quoted";
 
 /** Where the scan stopped. */
 export let position: usize = 0;
@@ -91,6 +101,8 @@ export function scanAny(at: usize, end: usize, row: u32, capacity: u32): u32 {
   const newlines = i8x16.splat(newlineByte as i8);
   const feeds = i8x16.splat(LF as i8);
   const opener = quote;
+  const quotes = i8x16.splat(quote as i8);
+  const escapes = i8x16.splat(escapeByte as i8);
   const columns = targets;
   const lastColumn = width;
   const careful = isCareful(end - at);
@@ -122,10 +134,15 @@ export function scanAny(at: usize, end: usize, row: u32, capacity: u32): u32 {
         let start = at;
         let finish: usize;
         if (byteAt(at) === opener) {
-          stop = readQuoted(at, end);
-          if (stop === 0) stop = end;
-          start = valueStart;
-          finish = valueEnd;
+          start = at + 1;
+          finish = careful ? 0 : nearQuote(at, quotes, escapes, newlines, feeds);
+          stop = finish + 1;
+          if (finish === 0 || byteAt(stop) !== separatorByte) {
+            stop = readQuoted(at, end);
+            if (stop === 0) stop = end;
+            start = valueStart;
+            finish = valueEnd;
+          }
           moved = true;
         } else {
           if (moved) {
