@@ -33,7 +33,7 @@ export const JOBS = {
   multiLineCsv: { title: "Quoted, multi-line CSV", input: "multi-line.csv", share: 1 / 2, peers: BOTH },
   wideCsv: { title: "CSV of 500 columns", input: "wide.csv", share: 1 / 50, peers: BOTH },
   nonAsciiCsv: { title: "CSV of non-ASCII text", input: "non-ascii.csv", share: 1 / 2, peers: BOTH },
-  inferredCsv: { title: "CSV, inferred from every row", input: "csv", share: 1 / 4, peers: BOTH },
+  inferredCsv: { title: "CSV, inferred from every row", input: "csv", peers: BOTH },
   gzipCsv: { title: "gzip CSV", input: "csv.gz", share: 1 / 2, peers: ["duckdb"] },
   nestedJson: { title: "Nested JSON", input: "nested.json", share: 1 / 4, peers: BOTH },
   nestedParquet: { title: "Nested Parquet", input: "nested.parquet", share: 1 / 2, peers: BOTH },
