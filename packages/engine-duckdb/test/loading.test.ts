@@ -47,7 +47,7 @@ test("SQL text cannot call DuckDB's own functions or statements", async () => {
     "PRAGMA version",
   );
   expect(outcomes).toEqual([
-    ["UNRESOLVED_ROUTINE", false],
+    ["UNRESOLVABLE_TABLE_VALUED_FUNCTION", false],
     ["UNRESOLVED_ROUTINE", false],
     ["PARSE_SYNTAX_ERROR", false],
     ["PARSE_SYNTAX_ERROR", false],
