@@ -1,4 +1,5 @@
 import { canSplitLines, defineFileFormat } from "@headwater/files";
+import { canFindBoundaries } from "./boundaries.js";
 import { inferSchema, inspect } from "./infer.js";
 import { readOptions, settings } from "./options.js";
 import { checkRead, decode, usesFilter } from "./read.js";
@@ -22,7 +23,8 @@ export const csv = defineFileFormat({
   supportsType: ({ kind }) => !UNSUPPORTED_KINDS.includes(kind),
   reader: {
     options: readOptions,
-    splittable: (options) => !options.multiLine && options.skipRows === 0 && canSplitLines(options),
+    splittable: (options, size) =>
+      options.skipRows === 0 && (options.multiLine ? canFindBoundaries(options, size) : canSplitLines(options)),
     detect: async (request, context) => (await import("./detect.js")).detect(request, context),
     inferSchema,
     inspect,

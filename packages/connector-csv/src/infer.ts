@@ -1,5 +1,6 @@
 import { type Context, type DataType, StructType, type TaskContext } from "@headwater/core";
 import { type FileInferRequest, type FileSplit, type InputFile, rowSampler, zoneOf } from "@headwater/files";
+import { wholeRecords } from "./boundaries.js";
 import { headersDiffer, mixedLineEnds, namesMissing, zerosDropped } from "./errors.js";
 import { checkSeparator, columnNames, firstRecord, foldingOf, opensFile } from "./header.js";
 import { STRING, TypeRules, UNKNOWN } from "./infer-types.js";
@@ -44,7 +45,7 @@ function hasRowEndingInReturn({ memory, words, rows, rowSpans }: RowTable): bool
 }
 
 /** Finds the types of one split's columns. The kernel passes over the values that the type so far can hold. */
-export async function inspect(split: FileSplit, job: unknown, task: TaskContext<ReadOptions>): Promise<Findings> {
+export async function inspect(planned: FileSplit, job: unknown, task: TaskContext<ReadOptions>): Promise<Findings> {
   const { names, header } = job as InspectJob;
   const { options } = task;
   const rules = new TypeRules(options, task.conf);
@@ -52,6 +53,8 @@ export async function inspect(split: FileSplit, job: unknown, task: TaskContext<
   const types = names.map(() => UNKNOWN);
   const padded = names.map(() => "");
   const losses = names.map((): Loss => "nothing");
+  const split = await wholeRecords(planned, options);
+  if (!split) return { types, padded, losses };
   const table = new RowTable(split, options, task, { names, wanted: [...names.keys()], checksAll: true });
   try {
     const parsers = new ColumnParsers(table, options, zoneOf(options, task.conf));

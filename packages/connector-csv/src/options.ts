@@ -70,7 +70,7 @@ const readOnly = {
   detect: flag(false, "Whether to find the options that are not given from the first megabyte, and to infer types."),
   skipRows: option(
     z._default(z.int().check(z.gte(0)), 0),
-    "The lines to skip at the top of each file, such as a title. Each file is then read by one task.",
+    "The lines to skip at the top of each file, such as a title.",
   ),
   skipEmptyRows: flag(false, "Whether to skip rows that hold only separators and spaces."),
   ignoreTrailingSeparators: flag(false, "Whether to ignore empty values after the last named column."),

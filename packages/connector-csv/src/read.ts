@@ -11,6 +11,7 @@ import {
   notOfType,
   zoneOf,
 } from "@headwater/files";
+import { wholeRecords } from "./boundaries.js";
 import { converterOf } from "./convert.js";
 import { wrongWidth } from "./errors.js";
 import { checkHeader, checkSeparator, opensFile } from "./header.js";
@@ -97,7 +98,7 @@ class SplitReader {
   async passHeader(split: FileSplit): Promise<void> {
     const task = this.#task;
     const { options } = task;
-    if (options.header ? !(await opensFile(split, options, task)) : split.start > 0 || this.#shape.linesOnly) return;
+    if (!options.header && this.#shape.linesOnly) return;
     const record = await this.#table.first(() => options.header, !this.#shape.linesOnly);
     if (record === undefined) return;
     checkSeparator(split.file.path, record, options, task);
@@ -169,13 +170,17 @@ class SplitReader {
 }
 
 export async function* decode(
-  split: FileSplit,
+  planned: FileSplit,
   request: DecodeRequest,
   task: TaskContext<ReadOptions>,
 ): AsyncGenerator<ColumnBatch> {
+  const split = await wholeRecords(planned, task.options);
+  if (!split) return;
+  // Asking first lets the question and the read take turns with one instance of the kernel.
+  const isFirst = task.options.header ? await opensFile(split, task.options, task) : split.start === 0;
   const reader = new SplitReader(split, request, task);
   try {
-    await reader.passHeader(split);
+    if (isFirst) await reader.passHeader(split);
     yield* reader.batches();
   } finally {
     await reader.close();

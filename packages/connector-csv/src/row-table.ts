@@ -1,5 +1,6 @@
 import type { Context, ErrorPlace, HeadwaterError } from "@headwater/core";
-import { type FileSplit, LineChunks } from "@headwater/files";
+import { LineChunks } from "@headwater/files";
+import type { RecordSplit } from "./boundaries.js";
 import { oddQuotes, strayQuote, tooManyColumns, valueTooLong } from "./errors.js";
 import { type ReadOptions, separatorOf } from "./options.js";
 import { borrowKernel, configureDialect, configureLines, type ReadKernel, type Span } from "./read-kernel.js";
@@ -10,6 +11,8 @@ const MAX_ROWS = 65_536;
 /** Bounds the spans of a wide table, and with them the size of a batch. */
 const MAX_SPANS = 2 ** 19;
 const CHUNK_BYTES = 2 ** 20;
+/** A usual chunk needs this many times its size, with its patch area and its batch. */
+const BYTES_PER_CHUNK_BYTE = 8;
 
 export interface TableShape {
   /** The names of the columns that a row should have. */
@@ -69,16 +72,23 @@ export class RowTable {
   #linesToSkip: number;
 
   /** What the caller allocates in the kernel lasts if it comes before the first read, and else until the next. */
-  constructor(split: FileSplit, options: ReadOptions, context: Context, shape: TableShape) {
+  constructor(split: RecordSplit, options: ReadOptions, context: Context, shape: TableShape) {
     const { kernel } = this;
     const { names, wanted, linesOnly = false } = shape;
     this.#path = split.file.path;
     this.#options = options;
     this.#context = context;
     this.#shape = shape;
+    this.#newline = split.newline;
     this.#linesToSkip = split.start === 0 ? options.skipRows : 0;
     const most = Math.min(MAX_ROWS, Math.floor(MAX_SPANS / (wanted.length + 2)));
     this.#capacity = Math.max(16, Math.min(most, shape.chunkBytes ?? Infinity, split.file.size));
+    const chunkBytes = options.inputBufferSize ?? shape.chunkBytes ?? CHUNK_BYTES;
+    // V8 counts the whole memory anew each time it grows, and soon collects garbage, so it grows in one step.
+    const base = kernel.mark();
+    const spanBytes = (wanted.length + 3) * this.#capacity * SPAN_BYTES;
+    kernel.allocate(spanBytes + BYTES_PER_CHUNK_BYTE * Math.min(chunkBytes, CHUNK_BYTES, split.file.size));
+    kernel.rewind(base);
     this.#empty = configureDialect(kernel, options);
     this.#newlineAddress = kernel.allocate(16);
     const newSpans = () => kernel.allocate(this.#capacity * SPAN_BYTES);
@@ -92,7 +102,6 @@ export class RowTable {
       kernel.rewind(this.#start);
       return kernel.view(kernel.allocate(length), length);
     };
-    const chunkBytes = options.inputBufferSize ?? shape.chunkBytes ?? CHUNK_BYTES;
     this.#chunks = new LineChunks(split, options, context, reserve, chunkBytes);
   }
 
@@ -214,7 +223,7 @@ export class RowTable {
     this.#patchStart = kernel.mark();
     if (this.#tokenizer === undefined) {
       const { multiLine, lineSep } = this.#options;
-      this.#newline = lineSep ?? (multiLine ? this.#detectNewline() : undefined);
+      this.#newline ??= lineSep ?? (multiLine ? this.#detectNewline() : undefined);
       this.#tokenizer = new Tokenizer(this.#options, multiLine ? this.#newline : undefined);
       configureLines(kernel, this.#options, this.#newline, this.#newlineAddress);
     }

@@ -1,7 +1,9 @@
 import { HeadwaterError } from "@headwater/core";
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { boundaryIn, canFindBoundaries } from "../src/boundaries.js";
 import { TypeRules, UNKNOWN } from "../src/infer-types.js";
+import { Tokenizer } from "../src/tokenize.js";
 import { infer, read, readPlainly, taskOf } from "./read-in-memory.js";
 
 const runs = (numRuns) => ({ seed: 2024, numRuns: numRuns * Number(process.env.PROPERTY_SCALE ?? 1) });
@@ -87,6 +89,62 @@ test("any split size gives the same rows, and a count agrees with them", async (
     },
   );
   await fc.assert(property, runs(500));
+});
+
+test("a boundary that is found from any line of a multiLine file is a true one", () => {
+  const pieces = oneOf(
+    ",",
+    ",",
+    '"',
+    '"',
+    '",',
+    ',"',
+    '"\n',
+    "\n",
+    "\r\n",
+    "\r\n",
+    "\r",
+    " ",
+    "\\",
+    "a",
+    "é",
+    "\0",
+    "#",
+  );
+  const chosen = fc.record({
+    escape: oneOf('"', "\\"),
+    comment: oneOf("", "#"),
+    ignoreLeadingWhiteSpace: fc.boolean(),
+  });
+  let found = 0;
+  const property = fc.property(joined(pieces, 60), oneOf("\n", "\r\n"), chosen, (text, newline, given) => {
+    const { options } = taskOf({ ...given, multiLine: true });
+    expect(canFindBoundaries(options, 2 ** 30)).toBe(true);
+    const starts = [0];
+    while (starts.at(-1) < text.length)
+      starts.push(starts.at(-1) + Math.max(1, new Tokenizer(options, newline).read(text.slice(starts.at(-1))).next));
+    for (const { index } of text.matchAll(new RegExp(newline, "g"))) {
+      const from = index + newline.length;
+      const boundary = boundaryIn(text.slice(from, text.lastIndexOf(newline) + newline.length), newline, options);
+      if (boundary === undefined) continue;
+      expect(starts).toContain(from + boundary);
+      found++;
+    }
+  });
+  fc.assert(property, runs(4000));
+  expect(found).toBeGreaterThan(1000);
+});
+
+test.for(["\n", "\r\n"])("a large multiLine file with %j gives the same rows when it is cut", async (newline) => {
+  // The rows around 8 MiB have no quotes, so no boundary is found there.
+  const isBare = (id) => id > 7000 && id < 9500;
+  const row = (id) => `${id},${isBare(id) ? "y".repeat(1000) : `"é\n""1"",2${newline}3,${"x".repeat(980)}"`}${newline}`;
+  const text = `id,text${newline}${Array.from({ length: 13_500 }, (_, id) => row(id)).join("")}`;
+  const options = { header: true, multiLine: true, escape: '"' };
+  const whole = await read(text, "id INT, text STRING", options);
+  expect(whole.rows).toHaveLength(13_500);
+  expect(await read(text, "id INT, text STRING", options, { splitBytes: 3_000_000 })).toEqual(whole);
+  expect((await infer([text], options, 3_000_000)).schema.toDDL()).toBe("id INT,text STRING");
 });
 
 const digits = (most) => joined(oneOf(..."01234567899950"), most);

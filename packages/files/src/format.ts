@@ -77,8 +77,8 @@ export interface DecodeRequest {
 export interface FileReader<Options extends $ZodObject = $ZodObject> {
   /** The format's own options. Those of every file source are added. */
   readonly options: Options;
-  /** Whether `decode` can start in the middle of a file. */
-  splittable(options: output<Options>): boolean;
+  /** Whether `decode` can start in the middle of a file of this many bytes. */
+  splittable(options: output<Options>, size: number): boolean;
   /** Finds from a sample the options that the files need. It is called if the format's option `detect` is true. */
   detect?(request: FileDetectRequest<output<Options>>, context: Context): Promise<Partial<output<Options>>>;
   /** In place of `inferSchema`, for a format whose columns are always the same, even where there is no file. */

@@ -38,8 +38,9 @@ export function partitionsOf(
   context: Context,
 ): FilePartition[] {
   // A split that began in the middle would have to read all before it, to know the line of a bad record.
-  const splittable = reader.splittable(options) && options.badRecordsPath === undefined;
-  const canSplit = ({ path }: ListedFile) => splittable && !(text && codecOfFile(path));
+  const needsLines = options.badRecordsPath !== undefined;
+  const canSplit = ({ path, size }: ListedFile) =>
+    !needsLines && reader.splittable(options, size) && !(text && codecOfFile(path));
   return planPartitions(
     files.map((whole) => ({ ...whole, splittable: canSplit(whole.file) })),
     context,
