@@ -70,7 +70,7 @@ const readOnly = {
   detect: flag(false, "Whether to find the options that are not given from the first megabyte, and to infer types."),
   skipRows: option(
     z._default(z.int().check(z.gte(0)), 0),
-    "The lines to skip at the top of each file, such as a title.",
+    "The lines to skip at the top of each file, such as a title. Each file is then read by one task.",
   ),
   skipEmptyRows: flag(false, "Whether to skip rows that hold only separators and spaces."),
   ignoreTrailingSeparators: flag(false, "Whether to ignore empty values after the last named column."),
@@ -90,7 +90,7 @@ const readOnly = {
   inferSchema: flag(false, "Whether to find the types of the columns, in one more pass. Otherwise all are STRING."),
   preferDate: flag(true, "Whether inference may find DATE columns.", "prefersDate"),
   enforceSchema: flag(true, "Whether the schema applies whatever a header says. If false, the names must agree."),
-  multiLine: flag(false, "Whether a quoted value may hold line breaks. Each file is then read by one task."),
+  multiLine: flag(false, "Whether a quoted value may hold line breaks."),
   nanValue: text("NaN", "The text of a FLOAT or DOUBLE that is not a number."),
   positiveInf: text("Inf", "The text of positive infinity."),
   negativeInf: text("-Inf", "The text of negative infinity."),
