@@ -64,9 +64,12 @@ function arrowValues(type: DataType, column: ColumnData): ArrayBufferView | unde
 
 function arrowData(arrow: Library, type: DataType, target: Arrow.DataType, column: ColumnData): Arrow.Data {
   const { length, nullCount, validity = NO_BYTES, offsets, children = [] } = column;
-  const childData = childFields(type).map((field, i) =>
-    arrowData(arrow, field.type, target.children[i].type, children[i]),
-  );
+  const fields = childFields(type);
+  const childData: Arrow.Data[] = [];
+  // Through a callback, V8 would inline this function into itself, and compile that for longer than it ever runs.
+  for (let i = 0; i < fields.length; i++) {
+    childData.push(arrowData(arrow, fields[i].type, target.children[i].type, children[i]));
+  }
   const buffers = [offsets?.subarray(0, length + 1), arrowValues(type, column), nullCount > 0 ? validity : NO_BYTES];
   return new arrow.Data(target, 0, length, nullCount, buffers as never, childData);
 }
