@@ -39,12 +39,14 @@ const HOOKS =
 test.each([
   ["after the read", "", "false"],
   ["during the read", "", 'import("apache-arrow")'],
-  ["in part during the read", "", 'import("apache-arrow/builder/utf8")'],
-  ["during the read, through loader hooks", HOOKS, 'import("apache-arrow/builder/utf8")'],
+  ["in part during the read", "", 'import("apache-arrow/vector")'],
+  ["during the read, through loader hooks", HOOKS, 'import("apache-arrow/vector")'],
 ])("batches are of the app's own Arrow classes, imported %s", async (_, setUp, meanwhile) => {
   const body = `${setUp}
     await hw.read.numbers().count();
-    const [table] = await Promise.all([hw.read.numbers().toArrow(), ${meanwhile}]);
+    const importing = ${meanwhile};
+    for (let turn = 0; turn < 8; turn++) await new Promise((resolve) => setTimeout(resolve, 1));
+    const [table] = await Promise.all([hw.read.numbers().toArrow(), importing]);
     const { RecordBatch, tableFromIPC, tableToIPC } = await import("apache-arrow");
     console.log(table.batches[0].constructor === RecordBatch, tableFromIPC(tableToIPC(table)).numRows);`;
   expect(await node(project({ "app.mjs": app(body) }), "app.mjs")).toEqual({ stdout: "true 60\n", stderr: "" });
