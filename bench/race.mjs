@@ -33,6 +33,13 @@ export function floorOf(rounds, input) {
   return Math.min(...Array.from({ length: rounds }, once));
 }
 
+/** A peer that cannot turn out the fastest is not worth more rounds. */
+function isFarBehind(contender, runs) {
+  const [, ...peers] = runs.values();
+  const fastest = Math.min(...peers.flat().map(({ seconds }) => seconds));
+  return contender !== "headwater" && runs.get(contender)[0].seconds > Math.max(2, 2.5 * fastest);
+}
+
 export async function race(name, { rows: benchmarkRows, rounds, alone }) {
   const job = JOBS[name];
   const rows = job.rows ?? Math.round(benchmarkRows * (job.share ?? 1));
@@ -44,6 +51,7 @@ export async function race(name, { rows: benchmarkRows, rounds, alone }) {
     job.table?.setUp(input);
     for (let round = 0; round < rounds; round++) {
       for (const [contender, results] of runs) {
+        if (round > 0 && isFarBehind(contender, runs)) continue;
         job.table?.beforeEach?.();
         results.push(timed(contender, name, input, job.resultRows ?? rows));
       }
