@@ -46,14 +46,19 @@ test.each([
   ["in part during the read", "", 'import("apache-arrow/vector")', 20],
   ["during the read, through loader hooks", HOOKS, 'import("apache-arrow/vector")', 800],
 ])("batches are of the app's own Arrow classes, imported %s", async (_, setUp, meanwhile, delay) => {
-  const body = `${setUp}
-    await hw.read.numbers().count();
+  // The connector of the other tests imports Arrow itself.
+  const program = `${setUp}
+    import { createSession } from "@headwater/core";
+    import { text } from "@headwater/connector-text";
+    const frame = createSession({ connectors: [text], conf: { "headwater.minWorkerBytes": 0 } }).read.text("a.txt");
+    await frame.count();
     const importing = ${meanwhile};
     await new Promise((resolve) => setTimeout(resolve, ${delay}));
-    const [table] = await Promise.all([hw.read.numbers().toArrow(), importing]);
+    const [table] = await Promise.all([frame.toArrow(), importing]);
     const { RecordBatch, tableFromIPC, tableToIPC } = await import("apache-arrow");
     console.log(table.batches[0].constructor === RecordBatch, tableFromIPC(tableToIPC(table)).numRows);`;
-  expect(await node(project({ "app.mjs": app(body) }), "app.mjs")).toEqual({ stdout: "true 60\n", stderr: "" });
+  const directory = project({ "app.mjs": program, "a.txt": "line\n".repeat(60) });
+  expect(await node(directory, "app.mjs")).toEqual({ stdout: "true 60\n", stderr: "" });
 });
 
 test.each([
