@@ -15,7 +15,8 @@ const env = Object.fromEntries(
 export async function run(cwd, program, ...args) {
   const { stdout } = await promisify(execFile)(program, args, {
     cwd,
-    env: { ...env, NO_COLOR: "1" },
+    // As on a machine without a compiler, the optional SQLite driver is left out. That saves minutes.
+    env: { ...env, NO_COLOR: "1", CC: "false", CXX: "false" },
     maxBuffer: 2 ** 26,
   }).catch((error) => {
     throw new Error(`${error.message}\n${error.stdout}`);
