@@ -205,3 +205,10 @@ test.each([
 ])("mistake %# says what is wrong", async (build, message) => {
   await expect((async () => build().collect())()).rejects.toThrow(message);
 });
+
+test("aliases tell apart the columns that are taken from the sides of a self-join", async () => {
+  const frame = createSession().createDataFrame([[1], [2]], "id INT");
+  const [left, right] = [frame.alias("l"), frame.alias("r")];
+  const pairs = left.join(right, left.col("id").lt(right.col("id")));
+  expect(await pairs.select(left.col("id").as("a"), right.col("id").as("b")).collect()).toEqual([{ a: 1, b: 2 }]);
+});

@@ -147,9 +147,14 @@ function byOrigin({ columns, environment }: Scope, { path }: ColumnName, origin:
   const original = environment.columnsOf?.(origin) ?? [];
   const found = amongColumns(original, path, environment.caseSensitive, undefined);
   if (found?.value.kind !== "reference") return undefined;
-  const { lineage } = original[found.value.index];
+  const { lineage, qualifier } = original[found.value.index];
   const positions = columns.flatMap((column, position) => (column.lineage === lineage ? [position] : []));
-  return positions.length > 0 ? { value: theOnly(columns, positions, path[0]), rest: found.rest } : undefined;
+  // The sides of a self-join share their lineage, so only their aliases tell them apart.
+  const aliased = positions.filter(
+    (position) => qualifier.length > 0 && String(columns[position].qualifier) === String(qualifier),
+  );
+  const meant = aliased.length > 0 ? aliased : positions;
+  return meant.length > 0 ? { value: theOnly(columns, meant, path[0]), rest: found.rest } : undefined;
 }
 
 function amongAliases(scope: Scope, [first, ...rest]: readonly string[]): Found | undefined {
