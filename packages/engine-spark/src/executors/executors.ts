@@ -65,7 +65,7 @@ export class Executors {
   }
 
   /**
-   * Spark keeps the partitions of a relation's last filtered scan for its next scan, which would lose rows. So filters
+   * Spark may keep a relation's last filtered partitions for its next scan, which would lose rows. So filters
    * are pushed only into a relation that runs once, and the option `use` keeps each such relation apart.
    */
   async read(provider: DataSourceProvider, load: Load, runsOnce: boolean, runtime: Runtime): Promise<Buffer> {
