@@ -12,9 +12,11 @@ interface Condition {
   readonly column: Column;
 }
 
+const quoted = (name: string) => `\`${name.replaceAll("`", "``")}\``;
+
 /** Conditions on one column, with values that it has, so that they keep some rows and not others. */
 function testsOf({ name, type }: StructField, rows: readonly Record<string, unknown>[]): fc.Arbitrary<Condition>[] {
-  const column = col(`\`${name.replaceAll("`", "``")}\``);
+  const column = col(quoted(name));
   const isNull = fc.constant({ text: `${name} IS NULL`, column: column.isNull() });
   const values = rows.map((row) => row[name]).filter((value) => value !== null);
   if (values.length === 0 || ["array", "map", "struct"].includes(type.kind)) return [isNull];
@@ -55,7 +57,7 @@ export const pushdown: Check = {
     // Core alone filters this copy.
     const plain = trial.hw.createDataFrame(rows, schema);
     const leaves = schema.fields.flatMap((field) => testsOf(field, rows));
-    const names = schema.fieldNames().map((name) => `\`${name.replaceAll("`", "``")}\``);
+    const names = schema.fieldNames().map(quoted);
     const conditions = [
       ...leaves.flatMap((leaf) =>
         fc.sample(leaf, {

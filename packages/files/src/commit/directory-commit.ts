@@ -65,13 +65,20 @@ async function pathsToRemove(log: CommitLog, { job, files, onlyOwnPartitions }: 
   return paths.map((path) => below(log.root, path)).filter((path) => path !== SUCCESS.path);
 }
 
-/** Removes what killed writers left. The abort is logged first, so that a job that was only slow cannot commit. */
-async function sweep(log: CommitLog, job: string): Promise<void> {
+/** The directories of the jobs that seem dead, with their staged files. `suffix` picks those of one kind. */
+export async function* deadJobs(log: CommitLog, suffix = "") {
   for (const { path, kind, modifiedAt } of await log.system.list(log.directory)) {
-    if (kind !== "directory") continue;
+    if (kind !== "directory" || !path.endsWith(suffix)) continue;
     const files = await log.system.list(path);
     const lastActiveAt = files.reduce((at, file) => Math.max(at, file.modifiedAt), modifiedAt);
-    if (basename(path) === job || !seemsDead(basename(path), lastActiveAt)) continue;
+    if (seemsDead(basename(path, suffix), lastActiveAt)) yield { path, files };
+  }
+}
+
+/** Removes what killed writers left. The abort is logged first, so that a job that was only slow cannot commit. */
+async function sweep(log: CommitLog, job: string): Promise<void> {
+  for await (const { path, files } of deadJobs(log)) {
+    if (basename(path) === job) continue;
     // A job that has lost no file can still commit, and a late abort would then delete committed files.
     if (files.length === 0) {
       await log.system.delete([path]);

@@ -2,9 +2,9 @@
 
 import { isHidden } from "../layout/names.js";
 import type { FileSystem } from "../system/file-system.js";
-import { basename, below, join } from "../system/paths.js";
-import { checkPlaces, checkStaged, everythingBelow } from "./directory-commit.js";
-import { newJob, seemsDead } from "./job.js";
+import { below, join } from "../system/paths.js";
+import { checkPlaces, checkStaged, deadJobs, everythingBelow } from "./directory-commit.js";
+import { newJob } from "./job.js";
 import { type AddedFile, CommitLog, checkAbove } from "./log.js";
 
 /** Only the catalog knows whether such a job is committed, so a plain write must not take it for dead and sweep it. */
@@ -31,14 +31,9 @@ export async function holdsData(system: FileSystem, path: string): Promise<boole
 
 /** The staged files of killed writers, and then their directories. Remove them only in a catalog's transaction. */
 export async function deadTableJobs(system: FileSystem, root: string): Promise<string[]> {
-  const { directory } = new CommitLog(system, root);
   const paths: string[][] = [];
-  for (const { path, modifiedAt } of await system.list(directory)) {
-    if (!path.endsWith(TABLE_JOB)) continue;
-    const files = await system.list(path);
-    const lastActiveAt = files.reduce((at, file) => Math.max(at, file.modifiedAt), modifiedAt);
-    if (seemsDead(basename(path, TABLE_JOB), lastActiveAt)) paths.push([...files.map((file) => file.path), path]);
-  }
+  for await (const { path, files } of deadJobs(new CommitLog(system, root), TABLE_JOB))
+    paths.push([...files.map((file) => file.path), path]);
   return allBelow(root, paths.flat());
 }
 

@@ -27,12 +27,12 @@ async function* chunksOf(system: FileSystem, { path, address = path, size, versi
     yield await system.read(address, { start, end: Math.min(size, start + COPY_BYTES) }, version);
 }
 
-/** Stages an empty file in the way that also makes the names of those beside it durable. */
-async function seal(system: FileSystem, root: string, job: string, name: string): Promise<void> {
+/** Stages the empty marker in the way that also makes the names of those beside it durable. */
+async function seal(system: FileSystem, root: string, job: string): Promise<void> {
   const log = new CommitLog(system, root);
   const from = log.stagedPath(job, `.${crypto.randomUUID()}.staged`);
   await log.system.stage(from, []);
-  await log.system.putIfAbsent({ from, to: log.stagedPath(job, name) });
+  await log.system.putIfAbsent({ from, to: log.stagedPath(job, SUCCESS.staged) });
 }
 
 /** Copies a staged file to the staging directory of a partition that lies elsewhere, perhaps on another disk. */
@@ -50,18 +50,20 @@ export async function restage(
   if (!file) throw fileVanished(from);
   if (await system.stat(to)) return;
   await system.stage(to, chunksOf(system, file));
-  await seal(system, otherRoot, job, SUCCESS.staged);
+  await seal(system, otherRoot, job);
 }
 
-async function discard(system: FileSystem, root: string, job: string, cause?: unknown): Promise<void> {
-  if (cause instanceof HeadwaterError && cause.code === "COMMIT_UNFINISHED") return;
+/** After such a failure the staged files may be the table's, and must stay. */
+const mayBeCommitted = (cause: unknown) => cause instanceof HeadwaterError && cause.code === "COMMIT_UNFINISHED";
+
+async function discard(system: FileSystem, root: string, job: string): Promise<void> {
   const log = new CommitLog(system, root);
   await log.deleteJob(job);
   await log.system.delete([log.directory]);
 }
 
 async function handOver(system: FileSystem, staged: StagedFiles, commit: Commit) {
-  await seal(system, staged.root, staged.job, SUCCESS.staged);
+  await seal(system, staged.root, staged.job);
   const outcome = await commit(staged);
   await discard(system, staged.root, staged.job).catch(() => {});
   return outcome;
@@ -86,8 +88,9 @@ export function stageOnly(
       return handOver(system, { root, job, files }, commit).catch((error) => Promise.reject(writeFailed(root, error)));
     },
     async abort(cause, messages) {
-      await discard(system, root, job, cause);
-      if (!(cause instanceof HeadwaterError && cause.code === "COMMIT_UNFINISHED")) await write.abort(cause, messages);
+      if (mayBeCommitted(cause)) return;
+      await discard(system, root, job);
+      await write.abort(cause, messages);
     },
   };
 }
@@ -112,7 +115,7 @@ export async function stageCopies(
     }
     await handOver(system, { root, job, files }, commit);
   } catch (error) {
-    await discard(system, root, job, error);
+    if (!mayBeCommitted(error)) await discard(system, root, job);
     throw writeFailed(root, error);
   }
   return listing.files.map(({ file }) => file.path);
