@@ -12,8 +12,8 @@ import { unpack } from "./compression.js";
 import { type Located, readBytes } from "./messages.js";
 
 const NO_BYTES = new Uint8Array(0);
-/** Up to this size, one read of a body costs less than one for each buffer. */
-const SMALL_BODY_BYTES = 2 ** 16;
+/** Buffers within this many bytes of the first are fetched in one read, and then copied apart. */
+const NEAR_BYTES = 2 ** 16;
 
 /** What the messages of a file share. */
 export interface Source {
@@ -54,7 +54,22 @@ class Loader extends VectorLoader {
   }
 }
 
-/** The columns at the positions `wanted`. The buffers of the others are neither read nor unpacked. */
+/** Neighbouring regions, which cost less to read together. */
+function runsOf(regions: readonly BufferRegion[]): { start: number; end: number; members: BufferRegion[] }[] {
+  const runs: ReturnType<typeof runsOf> = [];
+  for (const region of regions.toSorted((left, right) => left.offset - right.offset)) {
+    const [run, end] = [runs.at(-1), region.offset + region.length];
+    if (run && end - run.start <= NEAR_BYTES) {
+      run.end = Math.max(run.end, end);
+      run.members.push(region);
+    } else {
+      runs.push({ start: region.offset, end, members: [region] });
+    }
+  }
+  return runs;
+}
+
+/** The columns at the positions `wanted`. The buffers of the others are not unpacked, and only small ones are read. */
 export async function readBody(
   source: Source,
   { message, bodyStart }: Located,
@@ -69,17 +84,19 @@ export async function readBody(
     regions.push([]);
     survey.visit(type);
   }
-  const { bodyLength } = message;
-  const body = bodyLength <= SMALL_BODY_BYTES ? await readBytes(source.file, bodyStart, bodyLength) : undefined;
+  const needed = wanted.flatMap((position) => regions[position]);
+  if (needed.some(({ offset, length }) => offset < 0 || length < 0 || offset + length > message.bodyLength)) {
+    throw new Error("a buffer lies outside its batch");
+  }
   const buffers = new Map<BufferRegion, Uint8Array>();
-  for (const region of wanted.flatMap((position) => regions[position])) {
-    const { offset, length } = region;
-    if (offset < 0 || length < 0 || offset + length > bodyLength) throw new Error("a buffer lies outside its batch");
-    const stored = body
-      ? Buffer.from(new Uint8Array(body.subarray(offset, offset + length)).buffer)
-      : await readBytes(source.file, bodyStart + offset, length);
-    const bytes = header.compression ? await unpack(header.compression.type, stored, source.limit) : stored;
-    buffers.set(region, new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length));
+  for (const { start, end, members } of runsOf(needed)) {
+    const run = await readBytes(source.file, bodyStart + start, end - start);
+    for (const region of members) {
+      const at = region.offset - start;
+      const stored = members.length === 1 ? run : Buffer.from(run.buffer.slice(at, at + region.length));
+      const bytes = header.compression ? await unpack(header.compression.type, stored, source.limit) : stored;
+      buffers.set(region, new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length));
+    }
   }
   const loader = new Loader(header, message, source, (region) => buffers.get(region));
   const columns = types.map((type): Data => loader.visit(type));

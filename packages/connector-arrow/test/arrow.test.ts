@@ -2,10 +2,12 @@ import { execFileSync } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { arrow } from "@headwater/connector-arrow";
-import { HeadwaterError } from "@headwater/core";
+import { HeadwaterError, readColumn, StructType } from "@headwater/core";
 import { testConnector } from "@headwater/testkit";
-import { describe, expect, test } from "vitest";
+import { describe, expect, test, vi } from "vitest";
 import { folder } from "../../files/test/folder.js";
+import { fileOf, splitsOf, taskOf } from "../../files/test/in-memory.js";
+import { decode } from "../src/read.js";
 
 const fixture = (name) => join(import.meta.dirname, "fixtures", name);
 const LONG = "longer than twelve bytes";
@@ -102,6 +104,27 @@ test("columns are matched by name, and a wrong type is an error", async () => {
   const [row] = await read("NESTED STRUCT<c: INT, b: STRING>, absent DATE, amount DECIMAL(20,2)");
   expect(row).toEqual({ NESTED: { c: null, b: "x" }, absent: null, amount: "-1.50" });
   await expect(read("amount DECIMAL(9,3)")).rejects.toThrow('column "amount": The file holds DECIMAL(9,2)');
+});
+
+test("the small buffers of a wide batch are fetched together", async () => {
+  const { session, at } = folder();
+  const names = Array.from({ length: 300 }, (_, index) => `c${index}`);
+  const rows = Array.from({ length: 50 }, (_, row) => names.map((name) => `${name} ${row}`));
+  const schema = StructType.fromDDL(names.map((name) => `${name} STRING`).join());
+  await session.createDataFrame(rows, schema).coalesce(1).write.arrow(at("wide"), { singleFile: true });
+  const file = fileOf(readFileSync(at("wide")));
+  const read = vi.fn(async (start, end, target) => {
+    const bytes = await file.read(start, end);
+    target?.set(bytes);
+    return target ?? bytes;
+  });
+  const batches = [];
+  const [split] = splitsOf({ ...file, read });
+  for await (const batch of decode(split, { schema }, taskOf({}))) batches.push(batch);
+  expect(batches).toHaveLength(1);
+  const values = batches[0].columns.map((column) => readColumn({ kind: "string" }, column));
+  expect(values).toEqual(names.map((_, index) => rows.map((row) => row[index])));
+  expect(read.mock.calls.length).toBeLessThan(20);
 });
 
 test("mergeSchema gives the columns of all files", async () => {
