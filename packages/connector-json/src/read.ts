@@ -30,6 +30,8 @@ import { type Failure, type OddRecord, type RecordSink, Records, type ScanSettin
 
 /** Short records in a wide schema take far more room as rows than as text. */
 const BATCH_BYTES = 2 ** 22;
+const WIDE_COLUMNS = 1024;
+const CHUNK_BYTES_PER_COLUMN = 1024;
 const DEFERRED_ENTRY_BYTES = 20;
 const DEFERRED_BYTES = 2 ** 14 * DEFERRED_ENTRY_BYTES;
 /** Each row of a malformed array gets the array's text. It is cut if together they would have more than this. */
@@ -232,6 +234,12 @@ class RowSink implements RecordSink {
   }
 }
 
+/** A batch ends with its chunk and costs some work for each column, so a wide schema takes more lines at a time. */
+function chunkBytesFor({ schema }: DecodeRequest, { options }: TaskContext<ReadOptions>): number | undefined {
+  const { length } = schema.fields;
+  return options.multiLine || length < WIDE_COLUMNS ? undefined : length * CHUNK_BYTES_PER_COLUMN;
+}
+
 export async function* decode(
   split: FileSplit,
   request: DecodeRequest,
@@ -242,7 +250,7 @@ export async function* decode(
   let sink: RowSink | undefined;
   try {
     sink = new RowSink(kernel, split, request, task);
-    const records = new Records(split, task, kernel, sink, settings);
+    const records = new Records(split, task, kernel, sink, { chunkBytes: chunkBytesFor(request, task), ...settings });
     for await (const _pause of records.scan()) {
       await sink.keepRejected(records);
       const batch = sink.finishBatch();

@@ -106,6 +106,16 @@ describe("sizes", () => {
     expect(rows).toEqual(records.map(({ s, l }) => [s, l.map(({ n }) => [n])]));
   });
 
+  test("long records in a wide schema come many to a batch", async () => {
+    const names = Array.from({ length: 4096 }, (_, index) => `c${index}`);
+    const line = (row) => `${JSON.stringify(Object.fromEntries(names.map((name) => [name, row])))}\n`;
+    const { session, at } = folder({ wide: Array.from({ length: 200 }, (_, row) => line(row)).join("") });
+    const frame = session.read.schema(names.map((name) => `${name} INT`).join()).json(at("wide"));
+    const { batches } = await frame.coalesce(1).toArrow();
+    expect(batches.flatMap((batch) => [...batch.getChild("c4095")])).toEqual([...Array(200).keys()]);
+    expect(batches.length).toBeLessThanOrEqual(4);
+  });
+
   test("short records in a wide schema come in several batches", async () => {
     const { rows, batches } = await read("{}\n".repeat(3000), numbered(200, (id) => `c${id} DECIMAL(9,2)`).join());
     expect([rows.length, batches]).toEqual([3000, 3]);

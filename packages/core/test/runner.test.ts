@@ -213,6 +213,14 @@ describe("workers", () => {
     expect(lines("close")).toEqual(upTo(4).map((partition) => `close ${partition}`));
   });
 
+  test("a wide scan starts one later", async () => {
+    const { hw } = open([numbers], { "headwater.minWorkerBytes": 100, "headwater.parallelism": 2 });
+    const schema = ["thread INT", ...upTo(1023).map((index) => `c${index} INT`)].join(", ");
+    const threadOf = async (bytes) => (await hw.read.schema(schema).numbers({ bytes, batches: 1 }).collect())[0].thread;
+    expect(await threadOf(199)).toBe(threadId);
+    expect(await threadOf(200)).not.toBe(threadId);
+  });
+
   test("a module that cannot be imported costs one warning", async () => {
     const module = { url: new URL("./fixtures/absent.mjs", import.meta.url).href, export: "numbers" };
     const { hw, warnings } = open([{ ...numbers, module }], conf);

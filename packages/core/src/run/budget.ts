@@ -1,7 +1,18 @@
-import { batchBytes, type ColumnBatch } from "../columns/column-data.js";
+import { type ColumnBatch, forEachBuffer } from "../columns/column-data.js";
 
-/** What a batch counts for. The extra holds back batches without columns too. */
-export const budgetedBytes = (batch: ColumnBatch) => batchBytes(batch) + 1024;
+/** Holds back batches without columns too. */
+const BYTES_PER_BATCH = 1024;
+/** The objects around a buffer. In a wide batch they outweigh the values. */
+const BYTES_PER_BUFFER = 256;
+
+/** What a batch counts for. */
+export function budgetedBytes({ columns }: ColumnBatch): number {
+  let bytes = BYTES_PER_BATCH;
+  forEachBuffer(columns, ({ byteLength }) => {
+    bytes += byteLength + BYTES_PER_BUFFER;
+  });
+  return bytes;
+}
 
 /** The bytes of the batches that a session's actions have read and their consumers have not taken yet. */
 export class ByteBudget {

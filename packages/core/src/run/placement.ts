@@ -10,6 +10,8 @@ const SMALL_JOB_ROWS = 50_000;
 const STREAM_TASKS_PER_THREAD = 2;
 /** With two threads, a fast scan must be this many times larger before one worker makes up for its start. */
 const LONE_WORKER_FACTOR = 6;
+/** Each thread keeps and hands over objects for every column. Past this many, a scan must be larger in proportion. */
+const USUAL_COLUMNS = 512;
 
 /** What running a plan needs. */
 export interface Runtime extends Services {
@@ -21,6 +23,8 @@ export interface Runtime extends Services {
 export interface Workload extends Pick<Scan, "local" | "maxTasks" | "readsFast" | "statistics" | "split"> {
   readonly bindings: readonly Binding[];
   readonly tasks: number;
+  /** The columns that are read, once they are known. */
+  readonly schema?: Scan["schema"];
   /** The most rows that will be read, if a limit bounds that. */
   readonly rowLimit?: number;
   /** Whether the tasks hand their batches to the calling thread. */
@@ -50,7 +54,8 @@ export function place({ pool, budget, action, reporter = action }: Runtime, work
   // Such batches cost nearly as much to hand over as to make, and each thread that makes them holds many.
   const isAllHandOver = isFastStream && !workload.filters && setting("minWorkerBytes") > 0;
   const parallelism = Math.ceil(setting("parallelism") / (isAllHandOver ? 2 : 1));
-  const factor = isFastStream && parallelism <= 2 ? LONE_WORKER_FACTOR : 1;
+  const width = Math.max(1, (workload.schema?.fields.length ?? 0) / USUAL_COLUMNS);
+  const factor = Math.max(width, isFastStream && parallelism <= 2 ? LONE_WORKER_FACTOR : 1);
   const isLarge = !isPeek && isWorthThreads(workload, factor * setting("minWorkerBytes"));
   const mayLeave = !local && !(isAllHandOver && parallelism === 1);
   const inWorkers = isLarge && mayLeave && bindings.every((binding) => pool.accepts(binding));

@@ -102,7 +102,7 @@ export async function newScanBuilder(
       return {
         ...scan,
         partitions: partitionsOf(format, files, options, context),
-        split: splitPartition,
+        split: (partition) => splitPartition(partition, decoded.length),
         readsFast: reader.readsFast && paths.every((path) => schemeOf(path) === undefined),
         plainFiles: async () =>
           named.length === constants.length

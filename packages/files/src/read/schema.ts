@@ -47,7 +47,7 @@ async function inferFromFiles(
   if (!hasInput || !format.reader.inferSchema) throw nothingToInfer(paths.map(shownPath).join(", "), format.shortName);
   const inspect = async (job?: unknown) => {
     const wholes = files.map((file) => ({ file, values: [] }));
-    const splits = partitionsOf(format, wholes, options, context).flatMap(splitPartition);
+    const splits = partitionsOf(format, wholes, options, context).flatMap((whole) => splitPartition(whole));
     return (await context.runTasks(job, splits, { bytes: totalBytes(files) })).flat();
   };
   try {

@@ -3,6 +3,8 @@ import type { ListedFile } from "../commit/snapshot.js";
 
 /** Small enough that the batches of several fit the session's byte budget, large enough to be worth a task. */
 const STREAMING_SPLIT_BYTES = 4 * 2 ** 20;
+/** A task has some work for each column before it reads a row, so a wide one must read more to be worth it. */
+const STREAMING_BYTES_PER_COLUMN = 2 ** 12;
 /** What opening a file counts for when small files are packed into such a split. */
 const STREAMING_OPEN_BYTES = 2 ** 15;
 
@@ -52,6 +54,7 @@ export function planPartitions(files: readonly WholeFile[], { conf }: Pick<Conte
   return partitions.map((partition) => partition.map((range) => ({ ...range, block: [range.start, range.end] })));
 }
 
-export function splitPartition(partition: FilePartition): FilePartition[] {
-  return pack(partition, STREAMING_SPLIT_BYTES, STREAMING_OPEN_BYTES);
+export function splitPartition(partition: FilePartition, columns = 0): FilePartition[] {
+  const bytes = Math.max(STREAMING_SPLIT_BYTES, columns * STREAMING_BYTES_PER_COLUMN);
+  return pack(partition, bytes, STREAMING_OPEN_BYTES);
 }
