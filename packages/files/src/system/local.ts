@@ -150,7 +150,8 @@ export const localFileSystem: FileSystem = {
 
   async stage(path, chunks) {
     const changed = new Set<string>();
-    const handle = await inDirectory(path, changed, () => open(path, "wx"));
+    const create = () => open(path, "wx");
+    const handle = (await unless(ABSENT, create())) ?? (await inDirectory(path, changed, create));
     try {
       await writeChunks(handle, chunks);
     } finally {

@@ -34,6 +34,7 @@ import { absolutePath, fileSystemFor } from "../system/locate.js";
 import { dirname } from "../system/paths.js";
 import { zoneOf } from "../text/options.js";
 import { type PartFile, type PartLayout, partFiles, withoutPartitionColumns } from "./part-files.js";
+import { stageAll } from "./staging.js";
 import { checkTarget, presentPartitioning, type Target } from "./target.js";
 
 type Options = SinkOptions & Record<string, unknown>;
@@ -188,16 +189,17 @@ export function sourceWriter(
       const { path, singleFile } = job.target;
       const log = new CommitLog(fileSystemFor(task), path);
       const added: AddedFile[] = [];
-      try {
+      async function* files() {
         for await (const file of partFiles(columnBatches(recordBatches, task), job.layout, task)) {
           const staged = `.${task.taskIndex}-${task.attempt}-${added.length}.staged`;
           const location = singleFile ? stagedFilePath(path, job.name) : log.stagedPath(job.name, staged);
-          await log.system.stage(location, encode(job, file.batches, task));
+          yield { path: location, chunks: encode(job, file.batches, task) };
           added.push({ staged, path: file.directory + partName(job, task.taskIndex, file) });
         }
-      } catch (error) {
-        throw writeFailed(path, error);
       }
+      await stageAll(log.system, files()).catch((error) => {
+        throw writeFailed(path, error);
+      });
       return added;
     },
   };
