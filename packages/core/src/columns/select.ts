@@ -12,7 +12,7 @@ import {
 } from "./column-data.js";
 
 /** Below this, a loop copies bytes faster than `set` with its temporary view. */
-const SHORT_COPY_BYTES = 48;
+const SHORT_COPY_BYTES = 128;
 const LONG_STRETCH_ROWS = 32;
 
 export function rowRange(start: number, end: number): Int32Array {
@@ -81,11 +81,14 @@ function takeOffsets(source: Int32Array, rows: Int32Array): Int32Array {
 
 function takeBytes(values: Uint8Array, source: Int32Array, rows: Int32Array, size: number): Uint8Array {
   const taken = new Uint8Array(size);
+  const sourceWords = new DataView(values.buffer, values.byteOffset, values.length);
+  const takenWords = new DataView(taken.buffer);
   for (let at = 0, index = 0; index < rows.length; index++) {
     let from = source[rows[index]];
     while (index + 1 < rows.length && rows[index + 1] === rows[index] + 1) index++;
     const to = source[rows[index] + 1];
     if (to - from < SHORT_COPY_BYTES) {
+      for (; from + 4 <= to; from += 4, at += 4) takenWords.setInt32(at, sourceWords.getInt32(from, true), true);
       while (from < to) taken[at++] = values[from++];
     } else {
       taken.set(values.subarray(from, to), at);
