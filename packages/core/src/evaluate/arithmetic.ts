@@ -2,7 +2,7 @@ import { civilFromDays, daysFromCivil, rescaleDecimal, type TimeZone, UTC } from
 import type { StoredValue } from "../columns/stored.js";
 import { HeadwaterError } from "../errors.js";
 import type { Signature } from "../expressions/coercion.js";
-import type { ArithmeticOperator } from "../expressions/expression.js";
+import { type ArithmeticOperator, divides } from "../expressions/expression.js";
 import {
   type DataType,
   fitInteger,
@@ -113,9 +113,9 @@ function overflowCode(type: DataType): string {
 export function calculator(operator: ArithmeticOperator, signature: Signature, zone: TimeZone) {
   const calculate = calculation(operator, signature, zone);
   const [leftType, rightType, type] = signature;
-  const divides = operator === "/" || operator === "%" || operator === "div";
+  const hasDivisor = divides(operator);
   return (left: StoredValue, right: StoredValue): StoredValue => {
-    const byZero = divides && (right === 0 || right === 0n);
+    const byZero = hasDivisor && (right === 0 || right === 0n);
     const result = byZero ? undefined : calculate(left, right);
     if (result !== undefined) return result;
     const sum = `${valueText(leftType, left, zone)} ${operator} ${valueText(rightType, right, zone)}`;

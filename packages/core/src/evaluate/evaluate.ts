@@ -3,7 +3,7 @@ import { type ColumnBatch, type ColumnData, getBit, isValid, newBitmap, setBit }
 import { takeColumn } from "../columns/select.js";
 import { buildColumn, readColumn, type StoredValue } from "../columns/stored.js";
 import { HeadwaterError } from "../errors.js";
-import { type ComparisonOperator, conjuncts, type Resolved } from "../expressions/expression.js";
+import { conjuncts, divides, type Resolved } from "../expressions/expression.js";
 import { calculator, negator } from "./arithmetic.js";
 import { caster } from "./cast.js";
 import { compareWithConstant, memberTest, testLike, testText } from "./constant-tests.js";
@@ -40,7 +40,18 @@ function elementAt(list: StoredValue, index: StoredValue): StoredValue {
 }
 
 const mayFail = (node: Resolved): boolean =>
-  ["cast", "arithmetic", "negate", "item"].includes(node.kind) || node.args.some(mayFail);
+  ["cast", "arithmetic", "negate", "item"].includes(node.kind) ||
+  (node.kind === "like" && node.args[1].kind !== "literal") ||
+  node.args.some(mayFail);
+
+const isNullSafe = (node: Resolved) => node.kind === "compare" && node.operator === "<=>";
+
+/** The columns whose null makes the whole expression null. */
+function strictColumns(node: Resolved): Resolved[] {
+  if (node.kind === "reference") return [node];
+  if (["and", "or", "isNull"].includes(node.kind) || isNullSafe(node)) return [];
+  return (node.kind === "in" ? node.args.slice(0, 1) : node.args).flatMap(strictColumns);
+}
 
 /** Evaluates expressions on the rows of a batch, or on some of them. */
 class Evaluator {
@@ -60,9 +71,31 @@ class Evaluator {
       : readColumn(node.type, this.column(node));
   }
 
+  #only(rows: Int32Array): Evaluator {
+    return new Evaluator(rows.length, (input) => takeColumn(input.type, this.#input(input), rows), this.#zone);
+  }
+
+  /** The values of an operand. It cannot fail in the rows where an earlier operand is null. */
+  #valuesAfter(earlier: readonly StoredValue[], node: Resolved): StoredValue[] {
+    if (!mayFail(node) || !earlier.includes(null)) return this.#values(node);
+    const rows = trueRows(new Uint8Array(this.#length).map((_, row) => Number(earlier[row] !== null)));
+    const values = this.#only(rows).#values(node);
+    let next = 0;
+    return earlier.map((value) => (value === null ? null : values[next++]));
+  }
+
+  /** The values of one or two operands, worked out in Spark's order: from the left, but a divisor first. */
+  #operands(node: Resolved): StoredValue[][] {
+    if (node.args.length === 1 || isNullSafe(node)) return node.args.map((arg) => this.#values(arg));
+    const first = node.kind === "arithmetic" && divides(node.operator) ? 1 : 0;
+    const earlier = this.#values(node.args[first]);
+    const later = this.#valuesAfter(earlier, node.args[1 - first]);
+    return first === 0 ? [earlier, later] : [later, earlier];
+  }
+
   /** Applies a function of one or two values to the rows in which neither is null. */
   #map(node: Resolved, apply: (left: StoredValue, right: StoredValue) => StoredValue): ColumnData {
-    const [lefts, rights = lefts] = node.args.map((arg) => this.#values(arg));
+    const [lefts, rights = lefts] = this.#operands(node);
     const results = lefts.map((left, row) => (left === null || rights[row] === null ? null : apply(left, rights[row])));
     return buildColumn(node.type, results);
   }
@@ -117,21 +150,31 @@ class Evaluator {
     for (const term of terms.slice(1)) {
       // As in Spark, `n <> 0 AND 1 / n > 2` never divides by zero: rows that are decided skip the later terms.
       const rows = mayFail(term) ? undecidedRows(truth, decisive) : undefined;
-      const scope = rows
-        ? new Evaluator(rows.length, (input) => takeColumn(input.type, this.#input(input), rows), this.#zone)
-        : this;
-      combine(truth, scope.truth(term), decisive, rows);
+      combine(truth, (rows ? this.#only(rows) : this).truth(term), decisive, rows);
     }
     return truth;
   }
 
-  /** The order of a filter's terms is free, so those that cannot fail go first, as they do if a source takes them. */
+  /**
+   * The order of a filter's terms is free, so those that cannot fail go first, as they do if a source takes them. As in
+   * Spark, the others see only the rows that are true so far, and that no null column has ruled out.
+   */
   matchingRows(condition: Resolved): Int32Array {
-    const terms = conjuncts(condition).sort((left, right) => Number(mayFail(left)) - Number(mayFail(right)));
-    return trueRows(this.#logic(terms, FALSE));
+    const terms = conjuncts(condition);
+    const [safe, risky] = [terms.filter((term) => !mayFail(term)), terms.filter(mayFail)];
+    const truth = this.#logic(safe, FALSE);
+    for (const column of risky.flatMap(strictColumns)) unknownWhereNull(truth, this.column(column));
+    for (const term of risky) {
+      const rows = trueRows(truth);
+      if (rows.length === truth.length) truth.set(this.truth(term));
+      else combine(truth, this.#only(rows).truth(term), FALSE, rows);
+    }
+    return trueRows(truth);
   }
 
-  #compare(operator: ComparisonOperator, left: Resolved, right: Resolved): Truth {
+  #compare(node: Node<"compare">): Truth {
+    const { operator } = node;
+    const [left, right] = node.args;
     const truth = new Uint8Array(this.#length);
     const [less, equal, greater] = OUTCOMES[operator];
     const [operand, constant] = left.kind === "literal" ? [right, left] : [left, right];
@@ -142,7 +185,7 @@ class Evaluator {
         return unknownWhereNull(truth, column, operator === "<=>" ? FALSE : UNKNOWN);
       }
     }
-    const [lefts, rights] = [this.#values(left), this.#values(right)];
+    const [lefts, rights] = this.#operands(node);
     for (let row = 0; row < truth.length; row++) {
       const isUnknown = operator !== "<=>" && (lefts[row] === null || rights[row] === null);
       truth[row] = isUnknown ? UNKNOWN : OUTCOMES[operator][compareValues(lefts[row], rights[row]) + 1];
@@ -205,7 +248,7 @@ class Evaluator {
       case "isNull":
         return unknownWhereNull(new Uint8Array(this.#length), this.column(first), TRUE);
       case "compare":
-        return this.#compare(node.operator, first, second);
+        return this.#compare(node);
       case "in":
         return this.#in(node);
       case "like":

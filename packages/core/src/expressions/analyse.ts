@@ -10,6 +10,7 @@ import { describe, mismatch, typesOf } from "./describe.js";
 import {
   type ArithmeticOperator,
   type ComparisonOperator,
+  divides,
   type Expression,
   NULL,
   needsEngine,
@@ -119,7 +120,7 @@ export class Analyser {
       const signature = arithmeticSignature(operator, typeAt(first), typeAt(1 - first));
       if (!signature) continue;
       const args = [this.cast(operandAt(first), signature[0]), this.cast(operandAt(1 - first), signature[1])];
-      const mayDivideByZero = ["/", "%", "div"].includes(operator) ? true : undefined;
+      const mayDivideByZero = divides(operator) ? true : undefined;
       const result = this.node({ kind: "arithmetic", operator }, args, signature[2], mayDivideByZero);
       // Text that is moved by an interval is text again.
       return operands[first].type.kind === "string" && result.type.kind === "timestamp"

@@ -6,6 +6,8 @@ export type ComparisonOperator = "=" | "<=>" | "<" | "<=" | ">" | ">=";
 export type ArithmeticOperator = "+" | "-" | "*" | "/" | "%" | "div";
 export type TextTest = "startsWith" | "endsWith" | "contains";
 
+export const divides = (operator: ArithmeticOperator) => operator === "/" || operator === "%" || operator === "div";
+
 /** The closed list of operations that core evaluates. Each node has its operands in `args`. */
 export type Operation =
   | { readonly kind: "literal"; readonly type: DataType; readonly value: StoredValue }
