@@ -70,7 +70,9 @@ function timeCalculation(sign: bigint, [type, other]: Signature, sessionZone: Ti
       const today = Number(floorDivide(local, DAY_MICROSECONDS));
       [days, rest] = [BigInt(addMonths(today, Number(amount)) - today), 0n];
     }
-    const moved = (days === 0n ? toMicros(left) : zone.toInstant(local + days * DAY_MICROSECONDS)) + rest;
+    const [reading, atSameOffset] = [local + days * DAY_MICROSECONDS, toMicros(left) + days * DAY_MICROSECONDS];
+    // A reading that the clock shows twice keeps the offset that it came with.
+    const moved = (zone.toLocal(atSameOffset) === reading ? atSameOffset : zone.toInstant(reading)) + rest;
     return fitInteger(storageOf(type), type.kind === "date" ? moved / DAY_MICROSECONDS : moved);
   };
 }

@@ -50,7 +50,8 @@ const isNullSafe = (node: Resolved) => node.kind === "compare" && node.operator 
 function strictColumns(node: Resolved): Resolved[] {
   if (node.kind === "reference") return [node];
   if (["and", "or", "isNull"].includes(node.kind) || isNullSafe(node)) return [];
-  return (node.kind === "in" ? node.args.slice(0, 1) : node.args).flatMap(strictColumns);
+  if (node.kind === "in") return node.args.length > 1 ? strictColumns(node.args[0]) : [];
+  return node.args.flatMap(strictColumns);
 }
 
 /** Evaluates expressions on the rows of a batch, or on some of them. */
