@@ -36,16 +36,20 @@ function alternatives(pattern: string, context: Pick<Context, "conf">): string[]
 
 function pieceSource(piece: string, pattern: string): string {
   const literal = (text: string) => text.replace(/[\\^$.*+?()[\]{}|/]/g, "\\$&");
-  return piece.replace(/\\(.)|\[([!^]?)((?:\\.|[^\]])+)\]|./gsu, (token, kept?: string, not?: string, set?: string) => {
-    if (set !== undefined) return `[${not ? "^" : ""}${literal(set.replace(/\\(.)/gsu, "$1"))}]`;
-    if (token === "[") throw badGlob(pattern, "a [ is never closed");
-    return token === "?" ? "." : literal(kept ?? token);
-  });
+  const member = (token: string, kept?: string) => (kept === "-" ? token : literal(kept ?? token));
+  return piece.replace(
+    /\\(.)|\[([!^]?)((?:\\.|[^\\])(?:\\.|[^\]\\])*)\]|./gsu,
+    (token, kept?: string, not?: string, set?: string) => {
+      if (set !== undefined) return `[${not ? "^" : ""}${set.replace(/\\(.)|./gsu, member)}]`;
+      if (token === "[") throw badGlob(pattern, "a [ is never closed");
+      return token === "?" ? "." : literal(kept ?? token);
+    },
+  );
 }
 
 function nameExpression(name: string, pattern: string): RegExp {
   const pieces = [""];
-  for (const [token] of name.matchAll(/\\.|\[(?:\\.|[^\]])+\]|./gsu)) {
+  for (const [token] of name.matchAll(/\\.|\[[!^]?(?:\\.|[^\\])(?:\\.|[^\]\\])*\]|./gsu)) {
     if (token === "*") pieces.push("");
     else pieces[pieces.length - 1] += token;
   }
