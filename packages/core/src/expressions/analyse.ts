@@ -9,9 +9,11 @@ import { arithmeticSignature, canCast, castMayGiveNull, commonTypeOf, isOrderabl
 import { describe, mismatch, typesOf } from "./describe.js";
 import {
   type ArithmeticOperator,
+  asWritten,
   type ComparisonOperator,
   divides,
   type Expression,
+  hasRandom,
   NULL,
   needsEngine,
   type Operation,
@@ -92,7 +94,7 @@ export class Analyser {
   /** Casts operands to the one type in which they can be compared. */
   #unify(args: readonly Resolved[], whole: Expression): Resolved[] {
     const types = args.map((arg, index) => (args.length === 2 ? typeBeside(arg, args[1 - index].type) : arg.type));
-    const type = commonTypeOf(types);
+    const type = commonTypeOf(types, "position");
     if (!type) {
       const condition = whole.kind === "in" ? "DATA_DIFF_TYPES" : "BINARY_OP_DIFF_TYPES";
       throw mismatch(condition, whole, `${typesOf(args)} cannot be compared. Cast one side.`);
@@ -153,6 +155,18 @@ export class Analyser {
     if (!type) throw mismatch("DATA_DIFF_TYPES", whole, `its results are ${typesOf(results)}. Cast them to one type.`);
     const args = all.map((arg, index) => (isResult(index) ? this.cast(arg, type) : this.#expect(arg, BOOLEAN, whole)));
     return { kind: "case", args, type, nullable: args.some((arg, index) => isResult(index) && arg.nullable) };
+  }
+
+  /** BETWEEN and IN test their first operand several times, so a random one is drawn once and named by a lambda. */
+  #testDrawn(test: Expression, [drawn, ...others]: readonly Resolved[]): Resolved {
+    const body: Expression = {
+      ...test,
+      args: [{ kind: "column", path: ["value"], args: [] }, ...others.map(asWritten)],
+    };
+    const list: Expression = { kind: "call", name: "array", args: [asWritten(drawn)] };
+    const lambda: Expression = { kind: "lambda", parameters: ["value"], args: [body] };
+    const nullable = [drawn, ...others].some((arg) => arg.nullable);
+    return { ...this.resolve({ kind: "call", name: "exists", args: [list, lambda] }), nullable };
   }
 
   /** The expressions that an item of a select or an operand of a call stands for: several for a `*`. */
@@ -221,6 +235,7 @@ export class Analyser {
       case "compare":
         return this.#compare(expression.operator, args, expression);
       case "between": {
+        if (hasRandom(args[0])) return this.#testDrawn(expression, args);
         const bounds = [
           this.#compare(">=", [args[0], args[1]], expression),
           this.#compare("<=", [args[0], args[2]], expression),
@@ -228,6 +243,7 @@ export class Analyser {
         return this.node({ kind: "and" }, bounds, BOOLEAN);
       }
       case "in":
+        if (hasRandom(args[0])) return this.#testDrawn(expression, args);
         return this.node({ kind: "in" }, this.#unify(args, expression), BOOLEAN);
       case "isNull":
         return this.node(expression, args, BOOLEAN, false);

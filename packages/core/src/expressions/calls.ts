@@ -11,13 +11,13 @@ import {
   type Call,
   type CallClauses,
   type Expression,
+  hasRandom,
   NULL,
   newId,
   type Resolved,
   referencedColumns,
-  someNode,
 } from "./expression.js";
-import { isRandom, type Outer } from "./scope.js";
+import type { Outer } from "./scope.js";
 import { correlate } from "./subqueries.js";
 import { resolveWindow } from "./windows.js";
 
@@ -31,6 +31,15 @@ const CLAUSE_TEXT = {
   withinGroup: "WITHIN GROUP",
 };
 const MISPLACED: Record<string, string> = { WHERE: "INVALID_WHERE_CONDITION", "GROUP BY": "GROUP_BY_AGGREGATE" };
+
+const draws = new WeakMap<Written, number>();
+
+/** Each random call that is written is a value of its own, however often it is analysed. */
+function drawOf(call: Written): number {
+  const draw = draws.get(call) ?? newId();
+  draws.set(call, draw);
+  return draw;
+}
 
 function definitionOf({ scope: { environment } }: Analyser, name: string): FunctionDefinition {
   const { functions } = environment;
@@ -151,6 +160,7 @@ export function resolveCall(analyser: Analyser, call: Written): Resolved {
   const site = siteOf(inner, call, name);
   analyser.notes.calls.set(call, { site, definition });
   const resolved = definition.resolve(site);
+  if (definition.nondeterministic && resolved.kind === "call") return { ...resolved, draw: drawOf(call) };
   if (definition.kind === "scalar") return resolved;
 
   const deferrals = deferralsFor(analyser, call, call.window ? "window" : definition.kind);
@@ -168,7 +178,7 @@ export function resolveCall(analyser: Analyser, call: Written): Resolved {
     const message = `${describe(call)} has an aggregate or a window function inside it. Work that out in a subquery.`;
     throw new HeadwaterError("NESTED_AGGREGATE_FUNCTION", message);
   }
-  if (site.args.some((arg) => someNode(arg, (node) => isRandom(node, analyser.scope.environment)))) {
+  if (site.args.some(hasRandom)) {
     const message = `${describe(call)} has a random value inside it. Select that in a subquery.`;
     throw new HeadwaterError("AGGREGATE_FUNCTION_WITH_NONDETERMINISTIC_EXPRESSION", message);
   }

@@ -15,6 +15,7 @@ import {
   type TypeOf,
 } from "../types/data-type.js";
 import type { ArithmeticOperator, Resolved } from "./expression.js";
+import { sameName } from "./names.js";
 
 type Decimal = TypeOf<"decimal">;
 
@@ -54,8 +55,15 @@ function widerThanString(other: DataType): DataType | undefined {
   return isNested(other) || isInterval(other) ? undefined : other;
 }
 
-/** The type to which both are cast for a comparison, if there is one. */
-export function commonType(left: DataType, right: DataType): DataType | undefined {
+/** What the fields of two structs must agree in. Comparisons and set operations pay no heed to names. */
+type FieldMatch = "name and position" | "position";
+
+/** The type to which both are cast, if there is one. */
+export function commonType(
+  left: DataType,
+  right: DataType,
+  match: FieldMatch = "name and position",
+): DataType | undefined {
   if (right.kind === "void") return left;
   if (sameType(left, right)) return isNested(left) && !isDeepStrictEqual(left, right) ? nullableType(left) : left;
   if (left.kind === "void") return right;
@@ -71,15 +79,17 @@ export function commonType(left: DataType, right: DataType): DataType | undefine
     return { kind: left.kind, start: units[0], end: units[units.length - 1] } as DataType;
   }
   if (left.kind === "array" && right.kind === "array") {
-    const element = commonType(left.element, right.element);
+    const element = commonType(left.element, right.element, match);
     return element && { kind: "array", element, containsNull: true };
   }
   if (left.kind === "map" && right.kind === "map") {
-    const [key, value] = [commonType(left.key, right.key), commonType(left.value, right.value)];
+    const [key, value] = [commonType(left.key, right.key, match), commonType(left.value, right.value, match)];
     return key && value && { kind: "map", key, value, valueContainsNull: true };
   }
   if (left.kind !== "struct" || right.kind !== "struct" || left.fields.length !== right.fields.length) return undefined;
-  const types = left.fields.flatMap((field, index) => commonType(field.type, right.fields[index].type) ?? []);
+  const hasSameName = ({ name }: StructField, index: number) => sameName(name, right.fields[index].name, false);
+  if (match !== "position" && !left.fields.every(hasSameName)) return undefined;
+  const types = left.fields.flatMap((field, index) => commonType(field.type, right.fields[index].type, match) ?? []);
   if (types.length < left.fields.length) return undefined;
   return {
     kind: "struct",
@@ -87,8 +97,8 @@ export function commonType(left: DataType, right: DataType): DataType | undefine
   };
 }
 
-export function commonTypeOf(types: readonly DataType[]): DataType | undefined {
-  return types.reduce<DataType | undefined>((left, right) => left && commonType(left, right), { kind: "void" });
+export function commonTypeOf(types: readonly DataType[], match?: FieldMatch): DataType | undefined {
+  return types.reduce<DataType | undefined>((left, right) => left && commonType(left, right, match), { kind: "void" });
 }
 
 export function isOrderable(type: DataType): boolean {

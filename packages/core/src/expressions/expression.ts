@@ -88,8 +88,11 @@ export type Expression = { readonly args: readonly Expression[] } & (
 
 /** The operations that only an engine evaluates. */
 export type EngineOperation =
-  /** `name` is the function's in the engine's table, and `detail` whatever its entry worked out for this call. */
-  | { readonly kind: "call"; readonly name: string; readonly detail?: unknown }
+  /**
+   * `name` is the function's in the engine's table, and `detail` whatever its entry worked out for this call. `draw`
+   * tells apart the calls of a random function.
+   */
+  | { readonly kind: "call"; readonly name: string; readonly detail?: unknown; readonly draw?: number }
   /** Conditions and results in turn, then always the result of ELSE. */
   | { readonly kind: "case" }
   /** The body is the one operand, and gives the type. */
@@ -169,5 +172,10 @@ const ENGINE_KINDS: readonly string[] = ["call", "case", "lambda", "subquery", "
 export function someNode(expression: Resolved, test: (node: Resolved) => boolean): boolean {
   return test(expression) || expression.args.some((arg) => someNode(arg, test));
 }
+
+export const nodeCount = ({ args }: Resolved): number => args.reduce((sum, arg) => sum + nodeCount(arg), 1);
+
+export const hasRandom = (expression: Resolved) =>
+  someNode(expression, (node) => node.kind === "call" && node.draw !== undefined);
 
 export const needsEngine = (expression: Resolved) => someNode(expression, ({ kind }) => ENGINE_KINDS.includes(kind));

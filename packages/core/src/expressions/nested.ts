@@ -34,7 +34,7 @@ export function fieldOf(analyser: Analyser, base: Resolved, name: string, whole:
 
 export function itemOf(analyser: Analyser, base: Resolved, key: Resolved, whole: Expression): Resolved {
   const { type } = base;
-  if (type.kind === "map" && isOrderable(type.key) && commonType(key.type, type.key)) {
+  if (type.kind === "map" && isOrderable(type.key) && commonType(key.type, type.key, "position")) {
     return analyser.node({ kind: "item" }, [base, analyser.cast(key, type.key)], type.value, true);
   }
   if (type.kind !== "map" && key.kind === "literal" && typeof key.value === "string")

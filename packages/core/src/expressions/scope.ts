@@ -23,9 +23,9 @@ export interface ScopeColumn {
   readonly lineage: number;
   /**
    * No part of `*`. A `metadata` column can be named, a `key` of a USING join only with its table, and a column that
-   * a select has `dropped` only by a filter or a sort.
+   * a select has `dropped` only by a filter or a sort. That one is `shadowed` once another of its name is dropped.
    */
-  readonly hidden?: "metadata" | "key" | "dropped";
+  readonly hidden?: "metadata" | "key" | "dropped" | "shadowed";
 }
 
 export interface NamedExpression {
@@ -83,9 +83,6 @@ export function environmentOf(conf: Conf): Environment {
   const now = BigInt(Date.now()) * 1000n;
   return { conf, caseSensitive, zone: zoneOf(conf), timestampType: timestampTypeOf(conf), now };
 }
-
-export const isRandom = (node: Resolved, { functions }: Environment) =>
-  node.kind === "call" && !!functions?.get(node.name)?.nondeterministic;
 
 export function newColumn(field: StructField, qualifier: readonly string[] = []): ScopeColumn {
   const id = newId();
@@ -197,7 +194,7 @@ export function lookUp(scope: Scope, name: ColumnName): Found | undefined {
     among("key") ??
     among("metadata") ??
     alias() ??
-    (scope.seesDropped ? among("dropped") : undefined) ??
+    (scope.seesDropped ? (among("dropped") ?? among("shadowed")) : undefined) ??
     inOuter(scope, name)
   );
 }

@@ -39,7 +39,7 @@ function matched(analyser: Analyser, whole: Expression, plan: ResolvedPlan): [Re
     throw mismatch("IN_SUBQUERY_LENGTH_MISMATCH", whole, problem);
   }
   const columns = plan.fields.map((field, index) => {
-    const type = commonType(values[index].type, field.type);
+    const type = commonType(values[index].type, field.type, "position");
     if (type) return { name: field.name, expression: analyser.cast(reference(field, index), type) };
     const problem = `${typeSql(values[index].type)} and ${typeSql(field.type)} cannot be compared. Cast one side.`;
     throw mismatch("IN_SUBQUERY_DATA_TYPE_MISMATCH", whole, problem);

@@ -71,7 +71,8 @@ export function resolveJoin(
   const { outer, bindings } = correlate({ ...around, columns: left.columns });
   const right = resolve(join.right, join.lateral ? { ...around, outer } : around);
   // A table may be joined with itself, and its two sides must be told apart.
-  const rightColumns = right.columns.map((column) => ({ ...column, id: newId() }));
+  const ids = new Map(right.columns.map(({ id }) => [id, newId()]));
+  const rightColumns = right.columns.map((column) => ({ ...column, id: ids.get(column.id) as number }));
   const both = [...left.columns, ...rightColumns];
   const pairs = keyPairs(join, left, right, around.environment.caseSensitive);
   const equalities = pairs.map((pair): Expression => {

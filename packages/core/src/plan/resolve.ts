@@ -1,17 +1,10 @@
 // Looks up the names and matches the types in each step of a plan.
 import { HeadwaterError } from "../errors.js";
 import { describe } from "../expressions/describe.js";
-import { asWritten, type Expression, someNode } from "../expressions/expression.js";
+import { asWritten, type Expression, hasRandom } from "../expressions/expression.js";
 import { sameName } from "../expressions/names.js";
 import { sameExpression } from "../expressions/same.js";
-import {
-  type Environment,
-  environmentOf,
-  isRandom,
-  lookUp,
-  type NamedExpression,
-  newColumn,
-} from "../expressions/scope.js";
+import { type Environment, environmentOf, lookUp, type NamedExpression, newColumn } from "../expressions/scope.js";
 import type { Runtime } from "../run/placement.js";
 import { resolveLateralView } from "./generate.js";
 import { resolveJoin } from "./joins.js";
@@ -153,13 +146,12 @@ function resolveWith(root: Plan, base: Environment, { relations, tables, functio
 
   /** The tables of WITH clauses. They see the names around their clause, not those around their uses. */
   const commonTables = new Map<Plan, Step>();
-  const hasRandom = (plan: ResolvedPlan) =>
-    expressionsOfStep(plan).some((value) => someNode(value, (node) => isRandom(node, environment)));
+  const isRandom = (plan: ResolvedPlan) => expressionsOfStep(plan).some(hasRandom);
 
   function define({ tables, reused }: With, around: Surroundings): void {
     for (const table of tables) {
       const { plan, columns } = resolveAnew(table, around);
-      const isShared = !around.outer && reused.includes(table) && someStep(plan, hasRandom);
+      const isShared = !around.outer && reused.includes(table) && someStep(plan, isRandom);
       commonTables.set(table, {
         columns,
         plan: isShared ? { kind: "shared", child: plan, fields: plan.fields } : plan,

@@ -6,8 +6,11 @@ import { describe } from "../expressions/describe.js";
 import {
   asWritten,
   type Expression,
+  hasRandom,
+  nodeCount,
   type Resolved,
   reference,
+  referencedColumns,
   rewrite,
   type SortKey,
   someNode,
@@ -16,7 +19,7 @@ import { sameName } from "../expressions/names.js";
 import { narrowCondition } from "../expressions/narrow.js";
 import { outputName } from "../expressions/output-name.js";
 import { sameExpression } from "../expressions/same.js";
-import { isRandom, type NamedExpression, unresolvedColumn } from "../expressions/scope.js";
+import { type NamedExpression, unresolvedColumn } from "../expressions/scope.js";
 import { childFields } from "../types/data-type.js";
 import { aggregate, atPosition, resolveKeys } from "./aggregate.js";
 import { generate } from "./generate.js";
@@ -32,15 +35,18 @@ interface Item extends NamedExpression {
 /** To HAVING and ORDER BY, a column that is not grouped does not exist. */
 const NOT_IN_GROUPS = "UNRESOLVED_COLUMN.WITH_SUGGESTION";
 
+/** An item is copied into those that use its alias, so a chain of them would double in size at each link. */
+const MAX_ALIAS_NODES = 100;
+
 const mentions = (written: Expression, name: string): boolean =>
   (written.kind === "column" && sameName(written.path[0], name, false)) ||
   written.args.some((arg) => mentions(arg, name));
 
-/** The items, and the step that they read: a random value that a later item uses is worked out first, and once. */
+/** The items, and the step that they read: a random or large one that a later item uses is worked out first, and once. */
 function resolveItems(select: Select, below: Step, over: Analyser): { written: Item[]; source: Step } {
   const aliases: NamedExpression[] = [];
   const analyser = over.within({ aliases });
-  const { environment, deferrals } = over.scope;
+  const { deferrals } = over.scope;
   let source = below;
   function computed(item: NamedExpression): Resolved {
     const kept = source.columns.map(({ field }, index) => ({ name: field.name, expression: reference(field, index) }));
@@ -50,10 +56,12 @@ function resolveItems(select: Select, below: Step, over: Analyser): { written: I
   const written = select.items.flatMap((given, position) =>
     analyser.expand(given).map((part) => {
       const item = { expression: analyser.resolve(part), name: outputName(part, analyser.notes) };
-      const varies = () => someNode(item.expression, (node) => isRandom(node, environment));
+      const varies = () => hasRandom(item.expression);
+      const isLarge = () =>
+        nodeCount(item.expression) > MAX_ALIAS_NODES && referencedColumns([item.expression]).length > 0;
       const isUsed = () => select.items.slice(position + 1).some((later) => mentions(later, item.name));
       const isOfRow = () => !select.grouping && !deferrals?.within(item.expression, "aggregate", "window", "generator");
-      if (given.kind === "alias" && varies() && isOfRow() && isUsed()) item.expression = computed(item);
+      if (given.kind === "alias" && (varies() || isLarge()) && isOfRow() && isUsed()) item.expression = computed(item);
       if (given.kind === "alias" && !varies()) aliases.push(item);
       return { ...item, names: part.kind === "alias" ? (part.names ?? [part.name]) : undefined };
     }),

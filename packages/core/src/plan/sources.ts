@@ -7,7 +7,7 @@ import { type Environment, newColumn } from "../expressions/scope.js";
 import { suggestion } from "../nearest.js";
 import type { Runtime } from "../run/placement.js";
 import type { MayMatch } from "../spi/provider.js";
-import { quoteName } from "../types/data-type.js";
+import { isNested, quoteName } from "../types/data-type.js";
 import { mayMatchOf } from "./may-match.js";
 import type { Load, Plan, Relation, TablePlan } from "./plan.js";
 import { relationOf } from "./relation.js";
@@ -72,6 +72,7 @@ export async function findSources(root: Plan, environment: Environment, runtime:
   const [relations, tables] = [new Map<Load, Relation>(), new Map<Plan, Plan>()];
   const seen = new Set<object>();
   let callsFunctions = false;
+  let [matchesByName, hasNested] = [false, false];
   const waiting: { part: unknown; filters: readonly Expression[] }[] = [{ part: root, filters: [] }];
   for (const { part, filters } of waiting) {
     if (typeof part !== "object" || part === null || seen.has(part)) continue;
@@ -80,8 +81,13 @@ export async function findSources(root: Plan, environment: Environment, runtime:
     if (node.kind === "literal") continue;
     callsFunctions ||= node.kind === "call" || node.kind === "describe" || (node.kind === "column" && isBareCall(node));
     callsFunctions ||= node.kind === "star" && !!(node.eachNumber || node.except?.some((path) => path.length > 1));
+    matchesByName ||= node.kind === "union" && !!node.byName;
+    hasNested ||= node.kind === "cast" && isNested(node.type);
+    hasNested ||= node.kind === "mapPartitions" && node.fields.some(({ type }) => isNested(type));
     if (node.kind === "load") {
-      relations.set(node.load, await relationOf(node.load, expectedMatches(node.load, filters, environment), runtime));
+      const relation = await relationOf(node.load, expectedMatches(node.load, filters, environment), runtime);
+      relations.set(node.load, relation);
+      hasNested ||= relation.schema.fields.some(({ type }) => isNested(type));
     } else if (node.kind === "table") {
       tables.set(node, await planOfTable(node, runtime));
       waiting.push({ part: tables.get(node), filters });
@@ -93,5 +99,7 @@ export async function findSources(root: Plan, environment: Environment, runtime:
       }
     }
   }
+  // It takes functions to put the fields of structs in another order.
+  callsFunctions ||= matchesByName && hasNested;
   return { relations, tables, functions: callsFunctions ? (await runtime.engine.get())?.functions : undefined };
 }

@@ -64,7 +64,13 @@ export function pick(below: Step, items: readonly NamedExpression[], keepsOthers
   });
   const others = keepsOthers ? [...below.columns.entries()].filter(([index]) => !passed.has(index)) : [];
   const plan = project(below.plan, [...items, ...others.map(([index, column]) => itemAt(column, index))]);
-  const known = [...originals, ...others.map(([, column]) => ({ ...column, hidden: column.hidden ?? "dropped" }))];
+  const nameOf = ({ field }: ScopeColumn) => field.name.toLowerCase();
+  const dropped = new Set(others.flatMap(([, column]) => (column.hidden ? [] : [nameOf(column)])));
+  const hide = (column: ScopeColumn): ScopeColumn => ({
+    ...column,
+    hidden: column.hidden === "dropped" && dropped.has(nameOf(column)) ? "shadowed" : (column.hidden ?? "dropped"),
+  });
+  const known = [...originals, ...others.map(([, column]) => hide(column))];
   return { plan, columns: plan.fields.map((field, index) => ({ ...(known[index] ?? newColumn(field)), field })) };
 }
 
