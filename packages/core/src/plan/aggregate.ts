@@ -30,7 +30,7 @@ export function resolveKeys(grouping: Grouping, items: readonly NamedExpression[
     over.scope.deferrals?.within(key, "aggregate", "window", "generator", "grouping");
   if (grouping === "all") {
     const values = items.map(({ expression }) => expression);
-    const keys = values.filter((value) => !isDeferred(value) && referencedColumns([value]).length > 0);
+    const keys = values.filter((value) => !isDeferred(value));
     if (keys.length > 0 || referencedColumns(values).length === 0) return { keys };
     const message = "GROUP BY ALL finds no selected column without an aggregate in it. List the keys.";
     throw new HeadwaterError("UNRESOLVED_ALL_IN_GROUP_BY", message);
@@ -108,7 +108,8 @@ export function aggregate(below: Step, given: Groups | undefined, deferrals: Def
   if (sets) fields.push(GROUPING_ID);
   const lift = (expression: Resolved, code?: string) =>
     rewrite(expression, (node) => {
-      if (node.kind === "literal") return node;
+      // Within an expression a constant stays one, since a function may need that.
+      if (node.kind === "literal" && !(sets && node === expression)) return node;
       const key = keys.findIndex((other) => sameExpression(other, node));
       const index = key >= 0 ? key : node.kind === "variable" ? columnOf.get(node.id) : undefined;
       if (index !== undefined) return reference(fields[index], index);
