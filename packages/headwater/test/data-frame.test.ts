@@ -234,3 +234,50 @@ test.each([
   expect((await result.schema()).simpleString()).toBe(`struct<${columns}>`);
   expect((await result.collect()).map(Object.values)).toEqual([row]);
 });
+
+const AB = "named_struct('a', 1, 'b', 2)";
+const BA = "named_struct('b', 3, 'a', 4)";
+
+async function unionOf(left, right, allowMissingColumns) {
+  const [first, second] = [await session.sql(`SELECT ${left} AS s`), await session.sql(`SELECT ${right} AS s`)];
+  return (await first.unionByName(second, allowMissingColumns).collect()).map(({ s }) => s);
+}
+
+test.each([
+  [AB, BA, false, { a: 4, b: 3 }],
+  [AB, "named_struct('B', 3L, 'A', 4)", false, { a: 4, b: 3n }],
+  [AB, "CAST(NULL AS STRUCT<b: INT, a: INT>)", false, null],
+  [AB, "named_struct('b', 3)", true, { a: null, b: 3 }],
+  [AB, "named_struct('c', 3, 'a', 4)", true, { a: 4, b: null, c: 3 }],
+  [`array(${AB})`, `array(${BA}, NULL)`, false, [{ a: 4, b: 3 }, null]],
+  [`named_struct('x', ${AB})`, `named_struct('x', ${BA})`, false, { x: { a: 4, b: 3 } }],
+  [`map(1, ${AB})`, `map(1, ${BA})`, false, new Map([[1, { a: 3, b: 4 }]])],
+])("unionByName lines up the fields of %s and %s", async (left, right, allowMissingColumns, second) => {
+  expect((await unionOf(left, right, allowMissingColumns))[1]).toEqual(second);
+});
+
+test("unionByName lines up the fields of rows that were handed in, and refuses a field that is missing", async () => {
+  const left = session.createDataFrame([[{ a: 1, b: 2 }]], "s STRUCT<a: INT, b: INT>");
+  const right = session.createDataFrame([[{ b: 3, a: 4 }]], "s STRUCT<b: INT, a: INT>");
+  expect(await left.unionByName(right).select("s.a").collect()).toEqual([{ a: 1 }, { a: 4 }]);
+  await expect(unionOf(AB, "named_struct('c', 3, 'a', 4)", false)).rejects.toMatchObject({ code: "FIELD_NOT_FOUND" });
+});
+
+test("a name that several columns had means the latest, and to dropDuplicates all that have it", async () => {
+  const frame = await session.sql("SELECT id, id % 2 AS k FROM range(4)");
+  expect(await inOrder(frame.withColumn("k", col("k").plus(10)).drop("k").filter("k > 10"))).toEqual(["1", "3"]);
+  const twice = frame.select("k", col("id").mod(1).as("k"));
+  expect((await inOrder(twice.dropDuplicates("k"))).sort()).toEqual(["0 0", "1 0"]);
+});
+
+test("a long chain of steps that each use a column twice does not grow with each", async () => {
+  let frame = (await session.sql("SELECT id, 1D AS x FROM range(1, 10, 1, 3)")).filter("id IN (1, 4, 9)");
+  for (let step = 0; step < 60; step++)
+    frame = frame.withColumn("x", col("id").divide(col("x")).plus(col("x")).divide(2));
+  expect(await inOrder(frame)).toEqual(["1 1", "4 2", "9 3"]);
+  expect(await inOrder(frame.filter("x > 1.5 AND id > 0").limit(1))).toEqual(["4 2"]);
+  const links = Array.from({ length: 60 }, (_, step) => `(x${step} + id / x${step}) / 2 AS x${step + 1}`);
+  expect(await inOrder(await session.sql(`SELECT x60 FROM (SELECT 1D AS x0, ${links} FROM range(9, 10))`))).toEqual([
+    "3",
+  ]);
+});

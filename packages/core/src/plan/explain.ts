@@ -65,18 +65,19 @@ function scanLabel(stage: ScanStage): string {
   return [`Scan ${source.provider.shortName}`, ...lines].join("\n");
 }
 
+export const withPipeline = (pipeline: Pipeline, last: Explained) =>
+  pipelineSteps(pipeline).reduceRight((child, label): Explained => ({ label, children: [child] }), last);
+
 function explained(stage: Stage): Explained {
-  const above = (pipeline: Pipeline, last: Explained) =>
-    pipelineSteps(pipeline).reduceRight((child, label): Explained => ({ label, children: [child] }), last);
   switch (stage.kind) {
     case "scan":
-      return above(stage.source.pipeline, { label: scanLabel(stage), children: [] });
+      return withPipeline(stage.source.pipeline, { label: scanLabel(stage), children: [] });
     case "computed":
       return stage.explain();
     case "limit":
-      return above(stage.pipeline, { label: `Limit ${stage.first.limit}`, children: [stage.child] });
+      return withPipeline(stage.pipeline, { label: `Limit ${stage.first.limit}`, children: [stage.child] });
     case "mapPartitions":
-      return above(stage.pipeline, { label: "MapPartitions", children: [stage.child] });
+      return withPipeline(stage.pipeline, { label: "MapPartitions", children: [stage.child] });
     default:
       return {
         label: `${stage.kind === "coalesce" ? "Coalesce" : "Repartition"} ${stage.partitions}`,

@@ -4,6 +4,7 @@ import { HeadwaterError } from "../errors.js";
 import {
   conjuncts,
   needsEngine,
+  nodeCount,
   type Resolved,
   reference,
   referencedColumns,
@@ -24,7 +25,7 @@ import { theOneRow } from "./local.js";
 import { mayMatchOf } from "./may-match.js";
 import type { PartitionMapper, Relation, ResolvedPlan } from "./plan.js";
 import { pruneNested } from "./prune-nested.js";
-import { toFilter } from "./pushdown.js";
+import { columnPath, toFilter } from "./pushdown.js";
 import { readerOf } from "./relation.js";
 import { someStep } from "./walk.js";
 
@@ -65,7 +66,7 @@ export type Stage =
     };
 
 /** Meets a demand from batches of `input`, in which `position` finds each column that the demand refers to. */
-function pipelineFor(
+export function pipelineFor(
   { outputs, conditions, limit }: Demand,
   input: readonly StructField[],
   position: (index: number) => number,
@@ -145,6 +146,21 @@ async function planScan(relation: Relation, demand: Demand, { action }: Runtime)
   });
 }
 
+/** Steps that each use a computed column twice would double an expression at every step. */
+const MAX_REPEATED_NODES = 200;
+
+/** Whether the expressions would repeat too much work if the outputs that they refer to were written into them. */
+export function repeatsTooMuch(expressions: readonly Resolved[], outputs: readonly Resolved[]): boolean {
+  const seen = new Set<number>();
+  const repeated = (node: Resolved): number => {
+    if (node.kind !== "reference") return node.args.reduce((sum, arg) => sum + repeated(arg), 0);
+    const isRepeat = seen.has(node.index) && !columnPath(outputs[node.index]);
+    seen.add(node.index);
+    return isRepeat ? nodeCount(outputs[node.index]) - 1 : 0;
+  };
+  return expressions.reduce((sum, expression) => sum + repeated(expression), 0) > MAX_REPEATED_NODES;
+}
+
 /** Core can evaluate everything in the demand. */
 export async function stageFor(plan: ResolvedPlan, demand: Demand, runtime: Runtime): Promise<Stage> {
   const { outputs, conditions, limit } = demand;
@@ -155,6 +171,8 @@ export async function stageFor(plan: ResolvedPlan, demand: Demand, runtime: Runt
     case "project": {
       if (referencedColumns([...outputs, ...conditions]).some((index) => needsEngine(plan.outputs[index])))
         return inEngine();
+      if (repeatsTooMuch(outputs, plan.outputs) || repeatsTooMuch(conditions, plan.outputs))
+        return (await import("./materialize.js")).materializedStage(plan, demand, runtime);
       const inline = (expression: Resolved) => substitute(expression, (index) => plan.outputs[index]);
       return stageFor(
         plan.child,

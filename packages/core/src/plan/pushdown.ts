@@ -16,7 +16,7 @@ const KINDS = {
   ">=": ["greaterThanOrEqual", "lessThanOrEqual"],
 } as const;
 
-function columnPath(node: Resolved): ColumnPath | undefined {
+export function columnPath(node: Resolved): ColumnPath | undefined {
   if (node.kind === "reference") return [node.name];
   const parent = node.kind === "field" && node.args[0].type.kind === "struct" ? columnPath(node.args[0]) : undefined;
   return parent && node.kind === "field" ? [...parent, node.name] : undefined;
