@@ -104,7 +104,7 @@ export const textReader: FileReader<typeof readOptions> = {
     const { encoding } = await sampleText(files, undefined, context);
     return encoding === "UTF-8" ? {} : { fileEncoding: encoding };
   },
-  inferSchema: async () => new StructType().add("value", "STRING"),
+  schema: new StructType().add("value", "STRING"),
   check({ schema }) {
     if (schema.fields.length > 1) throw notOneColumn(schema);
   },
