@@ -13,6 +13,8 @@ import type { $ZodObject, output } from "zod/v4/core";
 export interface ByteReader {
   /** Fills `target` and returns the number of bytes put there, which falls short only at the end of the file. */
   read(target: Uint8Array): Promise<number>;
+  /** After a `read` has failed, how many bytes it had put in its target by then, if the reader knows. */
+  readonly salvaged?: number;
 }
 
 /**
@@ -43,6 +45,8 @@ export interface FileSplit {
   readonly file: InputFile;
   readonly start: number;
   readonly end: number;
+  /** Given to `inspect`. Unless it throws the error of a damaged file, the records so far count as the whole split. */
+  readonly passOver?: (error: unknown) => void;
 }
 
 export interface FileInferRequest<Options> {

@@ -1,4 +1,5 @@
 import { readdirSync, readFileSync } from "node:fs";
+import { constants, gunzipSync, gzipSync } from "node:zlib";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { CODECS, codecOfFile } from "../src/compression/index.js";
@@ -138,4 +139,13 @@ describe("the compression option", () => {
       message: expect.stringContaining("bzip2"),
     });
   });
+});
+
+test("ignoreCorruptFiles keeps every whole line of a large gzip file that is cut short", async () => {
+  const whole = gzipSync(numbers(600_000).join("\n"));
+  const cut = whole.subarray(0, whole.length - 1000);
+  const lines = gunzipSync(cut, { finishFlush: constants.Z_SYNC_FLUSH }).toString().split("\n").slice(0, -1);
+  const { read, warnings } = folder({ "a.gz": cut }, { "spark.sql.files.ignoreCorruptFiles": true });
+  expect((await read("a.gz")).join()).toBe(lines.join());
+  expect(warnings).toEqual(["FILE_SKIPPED"]);
 });

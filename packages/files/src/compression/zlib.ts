@@ -24,6 +24,10 @@ async function* outputOf(transform: Transform, feed: () => Promise<void>): Chunk
   const fed = feed().catch((error) => transform.destroy(error));
   try {
     yield* transform;
+  } catch (error) {
+    // A stream that fails ends its iterator at once, and keeps what it had made before.
+    for (let chunk = transform.read(); chunk !== null; chunk = transform.read()) yield chunk;
+    throw error;
   } finally {
     transform.destroy();
     await Promise.all([fed, closed]);

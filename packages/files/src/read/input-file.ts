@@ -26,9 +26,13 @@ async function* unpacked(file: InputFile, codec: StreamCodec): AsyncGenerator<Ui
 export function chunkReader(chunks: AsyncGenerator<Uint8Array>, context: Context): ByteReader {
   context.onClose(() => chunks.return(undefined));
   let rest: Uint8Array = new Uint8Array(0);
+  let filled = 0;
   return {
+    get salvaged() {
+      return filled;
+    },
     async read(target) {
-      let filled = 0;
+      filled = 0;
       while (filled < target.length) {
         if (rest.length === 0) {
           const next = await chunks.next();

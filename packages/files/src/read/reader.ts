@@ -83,10 +83,11 @@ export function sourceReader(format: ReadableFormat): SourceReader<$ZodType<Opti
     async inspect(job, partition, task) {
       const results: unknown[] = [];
       for (const range of partition as FilePartition) {
+        const passOver = (error: unknown) => skipOrThrow(range.file.path, error, task.options, task);
         try {
-          results.push(await reader.inspect?.(splitOf(range, task), job, task));
+          results.push(await reader.inspect?.({ ...splitOf(range, task), passOver }, job, task));
         } catch (error) {
-          skipOrThrow(range.file.path, error, task.options, task);
+          passOver(error);
         }
       }
       return results;

@@ -56,6 +56,7 @@ export class LineChunks {
   readonly #ends: LineEnds;
   readonly #limit: Limit;
   #reader: ByteReader | undefined;
+  #failure: { readonly error: unknown } | undefined;
   /** Bytes that were read and are in no chunk yet, and their offset in the file. */
   #rest: Uint8Array = NOTHING;
   #restOffset = 0;
@@ -96,6 +97,13 @@ export class LineChunks {
     this.#within = { length: 0, lines: 0 };
     while (!this.done) {
       this.#context.signal.throwIfAborted();
+      if (this.#failure) {
+        const { passOver } = this.#split;
+        if (!passOver || this.#options.cutsLines) throw this.#failure.error;
+        passOver(this.#failure.error);
+        this.done = true;
+        break;
+      }
       const held = kept.length + this.#rest.length;
       const room = this.#limit.most + 1 - held;
       if (room <= 0) {
@@ -107,10 +115,10 @@ export class LineChunks {
       const memory = this.#reserve(held + wanted);
       memory.set(kept);
       memory.set(this.#rest, kept.length);
-      const got = await this.#reader.read(memory.subarray(held));
+      const got = await this.#fill(this.#reader, memory.subarray(held));
       const bytes = memory.subarray(kept.length, held + got);
       const stop = isInner ? this.#ends.after(bytes, end - this.#restOffset) : 0;
-      this.done = stop > 0 || got < wanted;
+      this.done = stop > 0 || (got < wanted && !this.#failure);
       const last = this.#options.cutsLines ? lastCharacter : this.#ends.last;
       const cut = stop || (this.done ? bytes.length : last(bytes));
       this.#rest = this.done ? NOTHING : new Uint8Array(bytes.subarray(cut));
@@ -148,6 +156,17 @@ export class LineChunks {
   }
 
   readonly #warn = (): void => this.#context.warn(undecodableBytes(this.#split.file.path, charsetOf(this.#options)));
+
+  /** A failure is only noted, so that the whole lines before the damage go out first, as in Spark. */
+  async #fill(reader: ByteReader, target: Uint8Array): Promise<number> {
+    try {
+      return await reader.read(target);
+    } catch (error) {
+      if (!reader.salvaged) throw error;
+      this.#failure = { error };
+      return reader.salvaged;
+    }
+  }
 
   #openAt(offset: number): ByteReader {
     const reader = this.#split.file.open(offset);
