@@ -254,3 +254,15 @@ describe("a query that would run for hours", () => {
     await expect(batches.next()).rejects.toMatchObject({ code: "OPERATION_CANCELED" });
   });
 });
+
+test("a fault that makes DuckDB refuse every statement ends only its own query", async () => {
+  const databases = new Databases();
+  const broken = await Query.open(databases, contextWith());
+  const rollup =
+    "SELECT y, count(*) FROM range(3) b(y) WHERE y = x GROUP BY GROUPING SETS ((y), ()) HAVING GROUPING(y) = 0";
+  await expect(broken.run(`FROM range(3) a(x), LATERAL (${rollup})`)).rejects.toThrow(/INTERNAL Error/);
+  await broken.close();
+  const next = await Query.open(databases, contextWith());
+  await expect(next.run("SELECT 1")).resolves.toBeUndefined();
+  await databases.close();
+});

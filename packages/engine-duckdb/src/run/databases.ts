@@ -113,24 +113,21 @@ export class Databases {
   readonly #open = new Set<Shared>();
   #current: Shared | undefined;
 
-  /** `stop` is called if the session closes first, and must lead to `release`. */
+  /** `stop` is called if the session closes first, and must lead to `release`. A broken DuckDB gets no more queries. */
   lease(conf: Context["conf"], files: readonly string[], stop: () => Promise<void>) {
     const terms = termsOf(conf, files);
     let shared = this.#current;
     if (!shared || !serves(shared.terms, terms)) {
       const previous = shared;
-      const opened: Shared = { terms, instance: open(terms), users: new Set() };
-      opened.instance.catch(() => {
-        if (this.#current === opened) this.#current = undefined;
-      });
-      this.#open.add(opened);
-      shared = this.#current = opened;
+      shared = this.#current = { terms, instance: open(terms), users: new Set() };
+      this.#open.add(shared);
       if (previous) void this.#closeIfUnused(previous);
     }
     const used = shared;
     used.users.add(stop);
-    const release = () => {
+    const release = (isBroken: boolean) => {
       used.users.delete(stop);
+      if (isBroken && this.#current === used) this.#current = undefined;
       return this.#closeIfUnused(used);
     };
     return { instance: used.instance, release };

@@ -22,7 +22,7 @@ const INTERRUPT_MILLISECONDS = 20;
 /** One connection, with all that it holds. It does one thing at a time, and `close` may come at any moment. */
 export class Query {
   readonly #signal: AbortSignal;
-  readonly #release: () => Promise<void>;
+  readonly #release: (isBroken: boolean) => Promise<void>;
   readonly #prepared: PreparedStatement[] = [];
   #connection!: Connection;
   #callbacks!: Callbacks;
@@ -141,15 +141,18 @@ export class Query {
       await this.#pending.catch(() => {});
       clearInterval(timer);
     }
+    let isBroken = true;
     if (this.#connection) {
       this.#callbacks.forget(this);
       // Ending an open stream waits for DuckDB's threads, which may be waiting for this one. A new statement ends it
-      // from another thread.
-      await duckdb.query(this.#connection, "SELECT 1").then(duckdb.destroy_result_sync, () => {});
+      // from another thread. It fails if DuckDB has met a fault of its own, after which it refuses every statement.
+      const answer = await duckdb.query(this.#connection, "SELECT 1").catch(() => undefined);
+      if (answer) duckdb.destroy_result_sync(answer);
+      isBroken = !answer;
       if (this.#result) duckdb.destroy_result_sync(this.#result);
       this.#prepared.forEach(duckdb.destroy_prepare_sync);
       duckdb.disconnect_sync(this.#connection);
     }
-    await this.#release();
+    await this.#release(isBroken);
   }
 }
