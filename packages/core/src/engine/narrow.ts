@@ -12,10 +12,12 @@ import {
   rewrite,
   someNode,
   substitute,
+  type Variable,
 } from "../expressions/expression.js";
 import { allColumns, conjunction, type Demand } from "../plan/demand.js";
 import type { JoinType, ResolvedPlan } from "../plan/plan.js";
 import { fieldOfValue, filter, project } from "../plan/step.js";
+import type { FunctionTable } from "./functions.js";
 
 type Of<Kind> = ResolvedPlan & { kind: Kind };
 type Move = (expression: Resolved) => Resolved;
@@ -48,17 +50,27 @@ function runsInCore(plan: ResolvedPlan): boolean {
   return ["relation", "coalesce", "repartition", "mapPartitions"].includes(plan.kind);
 }
 
+export const hasSubquery = (expression: Resolved) => someNode(expression, ({ kind }) => kind === "subquery");
+
 const mayFail = (condition: Resolved) =>
   someNode(condition, ({ kind, args, type }) =>
     kind === "cast" ? !isWidening(args[0].type, type) : ["arithmetic", "negate", "item"].includes(kind),
   );
 
+const hasColumnThatMayFail = (plan: ResolvedPlan): boolean =>
+  (plan.kind === "project" && plan.outputs.some(mayFail)) ||
+  ((plan.kind === "project" || plan.kind === "filter") && hasColumnThatMayFail(plan.child));
+
 /** Splits conditions into those that go down and those that stay. One that stays may guard a later one from failing. */
-function split(conditions: readonly Resolved[], fits: (condition: Resolved) => boolean): [Resolved[], Resolved[]] {
+function split(
+  conditions: readonly Resolved[],
+  fits: (condition: Resolved, stay: readonly Resolved[]) => boolean,
+  isMovable = (condition: Resolved) => !needsEngine(condition),
+): [Resolved[], Resolved[]] {
   const [down, stay]: Resolved[][] = [[], []];
   for (const condition of conditions) {
     const isGuarded = stay.some(needsEngine) && mayFail(condition);
-    (!needsEngine(condition) && !isGuarded && fits(condition) ? down : stay).push(condition);
+    (isMovable(condition) && !isGuarded && fits(condition, stay) ? down : stay).push(condition);
   }
   return [down, stay];
 }
@@ -101,9 +113,11 @@ function reads(expressions: readonly Resolved[], width: number): { outputs: Reso
 
 export class Narrower {
   readonly #toInput: ToInput;
+  readonly #isRandom: (node: Resolved) => boolean;
   readonly #shared = new Map<ResolvedPlan, ResolvedPlan>();
 
-  constructor(toInput: ToInput) {
+  constructor(functions: FunctionTable, toInput: ToInput) {
+    this.#isRandom = (node) => node.kind === "call" && !!functions.get(node.name)?.nondeterministic;
     this.#toInput = toInput;
   }
 
@@ -115,8 +129,10 @@ export class Narrower {
     }
     const narrowed = await this.#narrow(plan, demand);
     const settle = (expression: Resolved) => this.#withSubqueries(narrowed.move(expression));
-    const condition = conjunction(narrowed.left);
-    const kept = condition ? filter(narrowed.plan, await settle(condition)) : narrowed.plan;
+    let kept = narrowed.plan;
+    for (const condition of this.#inTurns(narrowed.left).map(conjunction)) {
+      if (condition) kept = filter(kept, await settle(condition));
+    }
     const cut: ResolvedPlan =
       limit === undefined ? kept : { kind: "limit", child: kept, fields: kept.fields, rows: limit };
     const items = [];
@@ -125,8 +141,26 @@ export class Narrower {
     return items.length === cut.fields.length && items.every(isSame) ? cut : project(cut, items);
   }
 
+  /**
+   * The conditions for one filter after another. An engine works out a filter's subqueries for each of its rows, so
+   * those that may guard a subquery come before it. Random ones come last, and hold no other back.
+   */
+  #inTurns(conditions: readonly Resolved[]): Resolved[][] {
+    const isRandom = (condition: Resolved) => someNode(condition, this.#isRandom);
+    const steady = conditions.filter((condition) => !isRandom(condition));
+    const first = Math.max(0, steady.findIndex(hasSubquery));
+    return [steady.slice(0, first), steady.slice(first), conditions.filter(isRandom)];
+  }
+
+  /** Whether an expression gives the same answer for the same columns in any place. `bound` are its lambdas' own. */
+  readonly #isMovable = (node: Resolved, bound: readonly Variable[] = []): boolean => {
+    if (node.kind === "variable") return bound.some(({ id }) => id === node.id);
+    const within = node.kind === "lambda" ? [...bound, ...node.variables] : bound;
+    return node.kind !== "subquery" && !this.#isRandom(node) && node.args.every((arg) => this.#isMovable(arg, within));
+  };
+
   async #withSubqueries(expression: Resolved): Promise<Resolved> {
-    if (!someNode(expression, ({ kind }) => kind === "subquery")) return expression;
+    if (!hasSubquery(expression)) return expression;
     const args = [];
     for (const arg of expression.args) args.push(await this.#withSubqueries(arg));
     if (expression.kind !== "subquery") return { ...expression, args };
@@ -145,7 +179,9 @@ export class Narrower {
 
   async #narrow(plan: ResolvedPlan, demand: Demand): Promise<Narrowed> {
     const { outputs, conditions } = demand;
-    if (runsInCore(plan)) {
+    // Core would work out the columns of the rows that the engine's conditions drop too.
+    const isGuarded = conditions.some(needsEngine) && hasColumnThatMayFail(plan);
+    if (runsInCore(plan) && !isGuarded) {
       const [down, left] = split(conditions, () => true);
       const { outputs: read, move } = reads([...outputs, ...left], plan.fields.length);
       const limit = left.length === 0 ? demand.limit : undefined;
@@ -165,7 +201,10 @@ export class Narrower {
 
   async #project(plan: Of<"project">, { outputs, conditions, limit }: Demand): Promise<Narrowed> {
     const inline = (expression: Resolved) => substitute(expression, (index) => plan.outputs[index]);
-    const [down, left] = split(conditions, (condition) => !needsEngine(inline(condition)));
+    const fits = (condition: Resolved, stay: readonly Resolved[]) =>
+      !referencedColumns([condition]).some((index) => needsEngine(plan.outputs[index])) &&
+      (stay.length === 0 || !(needsEngine(condition) || mayFail(inline(condition))));
+    const [down, left] = split(conditions, fits, this.#isMovable);
     // A path into a column stays one, so that a source can leave out the other fields.
     const { outputs: read, move } = reads([...outputs, ...left], plan.fields.length);
     const isInlined = read.every((node) => node.kind === "reference" || pathOf(inline(node)));
@@ -231,7 +270,11 @@ export class Narrower {
     const used = plan.kind === "union" ? [...outputs, ...left] : allColumns(plan.fields);
     const { outputs: read, move } = reads(used, plan.fields.length);
     const children = [];
-    for (const child of plan.children) children.push(await this.meet(child, { outputs: read, conditions: down }));
+    // The rows of INTERSECT and EXCEPT are the first child's, so no other's may make a condition fail.
+    const later = plan.kind === "union" ? down : down.filter((condition) => !mayFail(condition));
+    for (const [index, child] of plan.children.entries()) {
+      children.push(await this.meet(child, { outputs: read, conditions: index === 0 ? down : later }));
+    }
     return { plan: { ...plan, children, fields: read.map((node) => fieldOfValue(node, describe(node))) }, move, left };
   }
 
@@ -241,7 +284,7 @@ export class Narrower {
     const pushed: Resolved[][] = [[], []];
     const push = (all: readonly Resolved[], allowed: readonly boolean[]) => {
       const sideOf = (condition: Resolved) => sides.findIndex((fits, side) => allowed[side] && fits(condition));
-      const [down, stay] = split(all, (condition) => sideOf(condition) >= 0);
+      const [down, stay] = split(all, (condition) => sideOf(condition) >= 0, this.#isMovable);
       for (const condition of down) pushed[sideOf(condition)].push(condition);
       return stay;
     };

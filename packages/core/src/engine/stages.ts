@@ -1,5 +1,5 @@
 // The stages that hand rows to the session's engine, and the one that puts several plans' partitions together.
-import { type Resolved, someNode } from "../expressions/expression.js";
+import type { Resolved } from "../expressions/expression.js";
 import { planningContext } from "../plan/bind.js";
 import { type Demand, fieldsOf } from "../plan/demand.js";
 import { theOneRow } from "../plan/local.js";
@@ -9,11 +9,9 @@ import type { Runtime } from "../run/placement.js";
 import { Streams } from "../run/stream.js";
 import type { EngineInput } from "./engine.js";
 import { explainEnginePlan } from "./explain.js";
-import { Narrower } from "./narrow.js";
+import { hasSubquery, Narrower } from "./narrow.js";
 
 type Inputs = Map<EngineInput, { readonly stage: Stage; readonly streams: Streams }>;
-
-const hasSubquery = (expression: Resolved) => someNode(expression, ({ kind }) => kind === "subquery");
 
 /** The one input of a plan that can work on any part of it alone, if the plan is such. */
 function soleInput(plan: ResolvedPlan, sorts: boolean): EngineInput | undefined {
@@ -38,7 +36,7 @@ export async function engineStage(whole: ResolvedPlan, demand: Demand, runtime: 
   const inputs: Inputs = new Map();
   const sorts = whole.kind === "sort" && whole.withinPartitions === true;
   let oneRow: ResolvedPlan | undefined;
-  const narrower = new Narrower(async (plan, wanted) => {
+  const narrower = new Narrower(engine.functions, async (plan, wanted) => {
     const isOneRow = plan === theOneRow() && wanted.conditions.length === 0 && wanted.limit !== 0;
     if (isOneRow && oneRow) return oneRow;
     // The stage takes a limit as a hint, and the engine's plan applies it.

@@ -6,6 +6,7 @@ import {
   isWidening,
   type Operation,
   type Resolved,
+  type ResolvedPlan,
   sameType,
   someNode,
 } from "@headwater/core/internal";
@@ -45,15 +46,40 @@ function logic(terms: readonly Resolved[], operator: "AND" | "OR", to: RowTransl
 const termsOf = (node: Resolved, kind: string): Resolved[] =>
   node.kind === kind ? node.args.flatMap((arg) => termsOf(arg, kind)) : [node];
 
-/** The condition of a filter or a join. What DuckDB can join on or push down is left in plain sight. */
-export function conditionSql(condition: Resolved, to: RowTranslator): string {
-  const joins = (term: Resolved) => term.kind === "compare" && term.operator.includes("=") && term.args.every(varies);
-  const terms = conjuncts(condition);
-  const isGuarded = (term: Resolved) => terms.length > 1 && mayFail(term) && !(to.mayJoin && joins(term));
-  const plain = terms.filter((term) => !isGuarded(term)).map((term) => to.sql(term));
-  const guarded = terms.filter(isGuarded).map((term) => to.sql(term));
-  if (guarded.length === 0) return plain.join(" AND ");
-  const tests = [...plain, ...guarded].map((term) => `WHEN ${term} IS NOT TRUE THEN FALSE`);
+/** Which of the joined tables an expression over a step's rows reads, each as the way down to it. */
+function tablesOf(node: Resolved, rows: ResolvedPlan): string[] {
+  if (node.kind === "variable") return ["outer"];
+  if (node.kind !== "reference") return node.args.flatMap((arg) => tablesOf(arg, rows));
+  if (rows.kind === "filter") return tablesOf(node, rows.child);
+  if (rows.kind === "project") return tablesOf(rows.outputs[node.index], rows.child);
+  if (rows.kind !== "join") return [""];
+  const index = node.index - rows.left.fields.length;
+  const side = index < 0 ? "left" : "right";
+  return tablesOf(index < 0 ? node : { ...node, index }, rows[side]).map((way) => `${side} ${way}`);
+}
+
+function isJoinKey(term: Resolved, rows: ResolvedPlan): boolean {
+  if (term.kind !== "compare" || !term.operator.includes("=")) return false;
+  const [left, right] = term.args.map((arg) => tablesOf(arg, rows));
+  return left.length > 0 && right.length > 0 && !left.some((table) => right.includes(table));
+}
+
+/**
+ * A condition on the rows of a step. What DuckDB can join on or push down is left in plain sight, and the terms that
+ * may fail wait for it. They do not wait for a key that is written after them, since they may be guarding that key.
+ */
+export function conditionSql(condition: Resolved, rows: ResolvedPlan, to: RowTranslator): string {
+  const terms = conjuncts(condition).map((term, _, { length }) => {
+    const isKey = isJoinKey(term, rows);
+    return { sql: to.sql(term), isKey, waits: length > 1 && !isKey && mayFail(term) };
+  });
+  const plain = terms.filter(({ waits }) => !waits).map(({ sql }) => sql);
+  const last = terms.findLastIndex(({ waits }) => waits);
+  if (last < 0) return plain.join(" AND ");
+  const first = terms.filter(({ waits, isKey }, at) => !waits && !(isKey && at > last));
+  const tests = [...first, ...terms.filter(({ waits }) => waits)].map(
+    ({ sql }) => `WHEN ${sql} IS NOT TRUE THEN FALSE`,
+  );
   return [...plain, `CASE ${tests.join(" ")} ELSE TRUE END`].join(" AND ");
 }
 

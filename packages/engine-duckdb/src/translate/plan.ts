@@ -7,7 +7,7 @@ import { aggregateSql, isEager, windowSql } from "./aggregate.js";
 import { castSql, fieldSql } from "./literal.js";
 import { conditionSql } from "./operators.js";
 import { groupKey, orderSql } from "./order.js";
-import { entryOf, RowTranslator, type Statement } from "./translator.js";
+import { entryOf, isRandom, RowTranslator, type Statement } from "./translator.js";
 
 type Step<Kind> = ResolvedPlan & { kind: Kind };
 
@@ -137,14 +137,13 @@ class PlanTranslator implements Statement {
     return this.#select([...columns.slice(0, -1), ...fields.map((_, at) => fieldSql(columns[kept.length], at))], from);
   }
 
-  #join({ how, condition, lateral, ...sides }: Step<"join">): Table {
-    const left = this.#over(sides.left, false);
+  #join(plan: Step<"join">): Table {
+    const { how, condition, lateral } = plan;
+    const left = this.#over(plan.left, false);
     for (const { variable, value } of lateral ?? []) this.variables.set(variable.id, left.add(left.to.sql(value)));
-    const right = this.#table(sides.right, false);
+    const right = this.#table(plan.right, false);
     const both = [...left.columns, ...right.columns];
-    const to = new RowTranslator(this, both);
-    to.mayJoin = true;
-    const on = condition ? conditionSql(condition, to) : "TRUE";
+    const on = condition ? conditionSql(condition, plan, new RowTranslator(this, both)) : "TRUE";
     const from = `${left.from} ${JOINS[how]} JOIN ${lateral?.length ? "LATERAL " : ""}${right.from} ON ${on}`;
     return this.#select(how === "semi" || how === "anti" ? left.columns : both, from);
   }
@@ -190,8 +189,9 @@ class PlanTranslator implements Statement {
       }
       case "filter": {
         const rows = this.#over(plan.child, ordered);
-        rows.to.mayJoin = this.variables.size > 0 || origin(plan.child).kind === "join";
-        const condition = conditionSql(plan.condition, rows.to);
+        const sql = conditionSql(plan.condition, plan.child, rows.to);
+        // DuckDB would move a random condition below a join or a generator, where one draw decides for many rows.
+        const condition = isRandom(plan.condition) ? rows.add(sql) : sql;
         return this.#select(rows.columns, rows.from, `WHERE ${condition}${rows.reorder}`);
       }
       case "limit":

@@ -56,12 +56,13 @@ export function entryOf<Kind extends SqlFunction["kind"]>(call: Call, ...kinds: 
   return entry as SqlFunction & { kind: Kind };
 }
 
+export const isRandom = (expression: Resolved) =>
+  someNode(expression, (node) => node.kind === "call" && FUNCTIONS.get(node.name)?.nondeterministic === true);
+
 /** Translates expressions over one row. Members are arrow functions where an entry may take them apart. */
 export class RowTranslator implements Translator {
   readonly zone: TimeZone;
   readonly conf: Context["conf"];
-  /** Whether an equality in a condition may be the key of a join. */
-  mayJoin = false;
   readonly #statement: Statement;
   readonly #columns: readonly string[];
   readonly #placeSubquery: (sql: string) => string;
