@@ -5,7 +5,7 @@ import { planSql, type Table } from "../translate/plan.js";
 import { type Databases, memoryLimitOf } from "./databases.js";
 import { inputsOf, loadInput, newFeed, subqueriesOf } from "./inputs.js";
 import { LiveInput } from "./live-input.js";
-import { parquetScans, parquetTable, pinned } from "./parquet.js";
+import { hiddenIndexSql, parquetScans, parquetTable, pinned } from "./parquet.js";
 import { Query } from "./query.js";
 
 export { Databases } from "./databases.js";
@@ -88,6 +88,10 @@ async function* whole(plan: ResolvedPlan, databases: Databases, context: Context
     const sql = planSql(plan, { ...surroundings, tableOf: (input) => tables.get(input) as Table });
     yield* query.batches(await query.prepare(sql), plan.fields);
   }
+  async function* runWithScans() {
+    for (const sql of [...scans.values()].map(hiddenIndexSql)) if (sql) await query.prepare(sql);
+    yield* run();
+  }
   // A file that DuckDB finds fault with goes to its connector, which knows how to mend it or what to say.
   async function* runWithoutScans() {
     for (const input of scans.keys()) tables.delete(input);
@@ -97,7 +101,7 @@ async function* whole(plan: ResolvedPlan, databases: Databases, context: Context
   try {
     for (const [input, scan] of scans) tables.set(input, parquetTable(scan, surroundings));
     await load();
-    yield* scans.size > 0 ? pinned([...scans.values()], run(), runWithoutScans, context) : run();
+    yield* scans.size > 0 ? pinned([...scans.values()], runWithScans(), runWithoutScans, context) : run();
   } finally {
     await query.close();
     await live?.close();

@@ -52,6 +52,15 @@ function filesSql(files: PlainFiles["files"], fields: readonly StructField[]): s
   return `(SELECT ${columns.join(", ") || "NULL"} FROM read_parquet([${paths}], hive_partitioning = false, can_have_nan = true))`;
 }
 
+/**
+ * A statement that DuckDB refuses as ambiguous if a stored column hides `file_index`, by which a row gets its file's
+ * constants. The first file gives the names.
+ */
+export function hiddenIndexSql({ files: [{ path, constants }] }: ParquetScan): string | undefined {
+  if (constants.length === 0) return undefined;
+  return `SELECT file_index FROM (FROM read_parquet(${textSql(path)}, hive_partitioning = false)), (SELECT 0 AS file_index)`;
+}
+
 /** The rows of the input: those of the files, passed through the pipeline. */
 export function parquetTable(
   { input, files, pipeline }: ParquetScan,
