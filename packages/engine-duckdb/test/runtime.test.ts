@@ -266,3 +266,18 @@ test("a fault that makes DuckDB refuse every statement ends only its own query",
   await expect(next.run("SELECT 1")).resolves.toBeUndefined();
   await databases.close();
 });
+
+test("dropping repeats from a sorted input keeps the first row of each key", async () => {
+  const keys = 50_000;
+  const rows = range(12 * keys).map((row) => [row, row % keys]);
+  const sorted = sortBy(
+    inputOf([INT, INT], () => [batchOf([INT, INT], rows)]),
+    0,
+    true,
+  );
+  const kept = await rowsOf(
+    engine,
+    sortBy({ kind: "deduplicate", child: sorted, keys: [1], fields: sorted.fields }, 0),
+  );
+  expect(kept).toEqual(rows.slice(-keys));
+});

@@ -99,7 +99,10 @@ export class LiveInput implements Feed {
 
   async close(): Promise<void> {
     this.#finish({});
-    await this.#source.return?.();
+    const returned = this.#source.return?.();
+    // It queues behind a read, which may wait on a silent source until the end of the action cancels it.
+    if (this.#reading) returned?.catch(() => {});
+    else await returned;
   }
 }
 

@@ -1,5 +1,5 @@
 // The calls of aggregate and window functions.
-import type { AggregateCall, FrameBound, Resolved, WindowOver } from "@headwater/core/internal";
+import type { AggregateCall, FrameBound, Resolved, SortKey, WindowOver } from "@headwater/core/internal";
 import { isInterval, sameExpression } from "@headwater/core/internal";
 import type { AggregateTranslator } from "../functions/definition.js";
 import { castSql } from "./literal.js";
@@ -7,13 +7,30 @@ import { mayFail } from "./operators.js";
 import { orderSql } from "./order.js";
 import { entryOf, type RowTranslator } from "./translator.js";
 
+/** DuckDB's aggregates whose answer depends on the order of the rows. */
+const ORDER_SENSITIVE = ["any_value", "arbitrary", "last", "list", "string_agg"];
+
+function distanceSql(
+  { kind, offset }: FrameBound<Resolved> & { offset: Resolved },
+  key: SortKey<Resolved>,
+  to: RowTranslator,
+): string {
+  if (!isInterval(offset.type) || isInterval(key.value.type)) return to.sql(offset);
+  const { value, descending } = key;
+  const inMonths = offset.type.kind === "yearMonthInterval";
+  const { fixedOffset } = to.zone;
+  if (value.type.kind !== "timestamp" || (inMonths ? fixedOffset === 0 : fixedOffset !== undefined)) {
+    return `${inMonths ? "to_months" : "to_microseconds"}(${to.sql(offset)})`;
+  }
+  // Days and months are those of the zone's clock, so each row has a distance of its own.
+  const operator = (kind === "preceding") === descending ? "+" : "-";
+  const end = to.sql({ kind: "arithmetic", operator, args: [value, offset], type: value.type, nullable: true });
+  return `to_microseconds(coalesce(abs(epoch_us(${end}) - epoch_us(${to.sql(value)})), 0))`;
+}
+
 export function windowSql({ partitionBy, orderBy, frame }: WindowOver<Resolved>, to: RowTranslator): string {
-  const distance = (offset: Resolved) => {
-    if (!isInterval(offset.type) || isInterval(orderBy[0].value.type)) return to.sql(offset);
-    return `${offset.type.kind === "yearMonthInterval" ? "to_months" : "to_microseconds"}(${to.sql(offset)})`;
-  };
   const bound = (end: FrameBound<Resolved>, side: string) => {
-    if ("offset" in end) return `${distance(end.offset)} ${end.kind.toUpperCase()}`;
+    if ("offset" in end) return `${distanceSql(end, orderBy[0], to)} ${end.kind.toUpperCase()}`;
     return end.kind === "current" ? "CURRENT ROW" : `UNBOUNDED ${side}`;
   };
   const partition = partitionBy.length > 0 ? `PARTITION BY ${partitionBy.map(to.sql).join(", ")}` : "";
@@ -31,18 +48,20 @@ export function isEager(calls: readonly AggregateCall[]): boolean {
 
 /**
  * Each of DuckDB's aggregates that the call needs goes to `place`, which makes it a column of the step below. So the
- * expression that is returned is over plain columns, and may hold lambdas and calls of JavaScript.
+ * expression that is returned is over plain columns, and may hold lambdas and calls of JavaScript. `order` gives the
+ * clause for the order of a sorted input, which DuckDB's threads do not keep unasked.
  */
 export function aggregateSql(
   { call, ...clauses }: AggregateCall,
   to: RowTranslator,
   place: (sql: string) => string,
-  { window = "", eager = false } = {},
+  { window = "", eager = false, order }: { window?: string; eager?: boolean; order?: () => string },
 ): string {
   const filter = clauses.filter && to.sql(clauses.filter);
   const over: AggregateTranslator["over"] = (name, operands, { inside = "", where } = {}) => {
     const conditions = [filter, where].flatMap((condition) => (condition ? [`(${condition})`] : []));
     const filtered = conditions.length > 0 ? ` FILTER (WHERE ${conditions.join(" AND ")})` : "";
+    if (order && !clauses.distinct && ORDER_SENSITIVE.includes(name)) inside ||= order();
     return place(`${name}(${clauses.distinct ? "DISTINCT " : ""}${operands.join(", ")} ${inside})${filtered}${window}`);
   };
   // DuckDB works out the operands of the rows that FILTER drops too.

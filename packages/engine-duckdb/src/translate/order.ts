@@ -1,5 +1,5 @@
 import type { DataType } from "@headwater/core";
-import { isFloating, type Resolved, type SortKey } from "@headwater/core/internal";
+import { childFields, isFloating, type Resolved, type SortKey } from "@headwater/core/internal";
 import type { Translator } from "../functions/definition.js";
 import { fieldSql, structSql } from "./literal.js";
 
@@ -28,5 +28,20 @@ export function orderSql(keys: readonly SortKey<Resolved>[], to: Translator): st
   return terms.length > 0 ? `ORDER BY ${terms.join(", ")}` : "";
 }
 
-/** As the key of a group, -0.0 comes out as 0.0. */
-export const groupKey = (sql: string, type: DataType) => (isFloating(type) ? `(${sql} + CAST(0 AS FLOAT))` : sql);
+const holdsFloats = (type: DataType): boolean =>
+  isFloating(type) || childFields(type).some((child) => holdsFloats(child.type));
+
+/** In the key of a group, -0.0 comes out as 0.0. A struct is written once for each field, so it should be a name. */
+export function groupKey(sql: string, type: DataType, depth = 0): string {
+  if (!holdsFloats(type)) return sql;
+  if (isFloating(type)) return `(${sql} + CAST(0 AS FLOAT))`;
+  if (type.kind === "struct") {
+    const fields = type.fields.map((field, index) => groupKey(fieldSql(sql, index), field.type, depth));
+    return `CASE WHEN ${sql} IS NOT NULL THEN ${structSql(fields)} END`;
+  }
+  const item = `key${depth}`;
+  const each = (list: string, of: DataType) =>
+    `list_transform(${list}, lambda ${item}: ${groupKey(item, of, depth + 1)})`;
+  if (type.kind !== "map") return each(sql, childFields(type)[0].type);
+  return `map(${each(`map_keys(${sql})`, type.key)}, ${each(`map_values(${sql})`, type.value)})`;
+}

@@ -1,6 +1,6 @@
 // A plan as one SELECT. Every name in it is made here, so none of the user's can reach DuckDB.
 import type { Context } from "@headwater/core";
-import { type EngineInput, type ResolvedPlan, zoneOf } from "@headwater/core/internal";
+import { type EngineInput, isNested, type ResolvedPlan, zoneOf } from "@headwater/core/internal";
 import type { TimeZone } from "@headwater/kernels";
 import { untranslatable } from "../errors.js";
 import { aggregateSql, isEager, windowSql } from "./aggregate.js";
@@ -54,8 +54,8 @@ class PlanTranslator implements Statement {
     return `n${this.#names++}`;
   }
 
-  querySql(plan: ResolvedPlan, ordered = false): string {
-    return selectSql(this.#table(plan, ordered));
+  querySql(plan: ResolvedPlan): string {
+    return selectSql(this.#table(plan, false));
   }
 
   #select(items: readonly string[], from: string, tail = "", head = ""): Table {
@@ -75,18 +75,22 @@ class PlanTranslator implements Statement {
       rows.from = `(SELECT *, ${sql} AS ${name} FROM ${rows.from}) ${this.newName()}`;
       return name;
     };
+    const keepOrder = (): string => (rows.reorder ||= ` ORDER BY ${add("row_number() OVER ()")}`);
     const to = new RowTranslator(this, table.columns, (subquery) => {
-      const hasOrder = ordered && ["sort", "input", "union"].includes(origin(child).kind);
-      if (hasOrder) rows.reorder ||= ` ORDER BY ${add("row_number() OVER ()")}`;
+      if (ordered && ["sort", "input", "union"].includes(origin(child).kind)) keepOrder();
       return add(subquery);
     });
-    const rows = { ...table, to, add, reorder: "" };
+    const rows = { ...table, to, add, keepOrder, reorder: "" };
     return rows;
   }
 
   #aggregate({ child, keys, sets, calls }: Step<"aggregate">): Table {
-    const rows = this.#over(child, false);
-    const names = keys.map((key) => rows.add(groupKey(rows.to.sql(key), key.type)));
+    const isSorted = origin(child).kind === "sort";
+    const rows = this.#over(child, isSorted);
+    const names = keys.map((key) => {
+      const value = rows.to.sql(key);
+      return rows.add(groupKey(isNested(key.type) ? rows.add(value) : value, key.type));
+    });
     const isUsed = (index: number) => !sets || sets.some((set) => set.includes(index));
     const parts = names.filter((_, index) => isUsed(index));
     const place = (sql: string) => {
@@ -95,7 +99,8 @@ class PlanTranslator implements Statement {
       return name;
     };
     const outputs = names.map((name, index) => (isUsed(index) ? name : castSql("NULL", keys[index].type)));
-    outputs.push(...calls.map((call) => aggregateSql(call, rows.to, place, { eager: isEager(calls) })));
+    const options = { eager: isEager(calls), order: isSorted ? rows.keepOrder : undefined };
+    outputs.push(...calls.map((call) => aggregateSql(call, rows.to, place, options)));
     let tail = names.length > 0 ? `GROUP BY ${names.join(", ")}` : "";
     if (sets) {
       const bits = names.map(
@@ -149,11 +154,14 @@ class PlanTranslator implements Statement {
   }
 
   #deduplicate({ child, keys, fields }: Step<"deduplicate">): Table {
-    const { from, columns } = this.#table(child, false);
-    if (keys.length === 0) return this.#select(columns, from, "LIMIT 1");
+    const isSorted = origin(child).kind === "sort";
+    const rows = this.#over(child, isSorted);
+    const { columns } = rows;
+    if (keys.length === 0) return this.#select(columns, rows.from, "LIMIT 1");
     const items = columns.map((column, at) => (keys.includes(at) ? groupKey(column, fields[at].type) : column));
     const on = columns.every((_, at) => keys.includes(at)) ? "" : `ON (${keys.map((at) => columns[at]).join(", ")}) `;
-    return this.#select(items, from, "", `DISTINCT ${on}`);
+    const order = on && isSorted ? rows.keepOrder() : "";
+    return this.#select(items, rows.from, order, `DISTINCT ${on}`);
   }
 
   #combine({ kind, children, all, fields }: Step<"union" | "intersect" | "except">, ordered: boolean): Table {
