@@ -281,3 +281,14 @@ test("dropping repeats from a sorted input keeps the first row of each key", asy
   );
   expect(kept).toEqual(rows.slice(-keys));
 });
+
+test("a query that fails does not wait for an input that has fallen silent", async () => {
+  async function* batches() {
+    yield numbers(2 ** 20 + 1);
+    await new Promise(() => {});
+  }
+  const input: ResolvedPlan = { kind: "input", fields: inputOf([INT], () => []).fields, input: { batches } };
+  const args = [literal(INT, 1), column(INT, 0)];
+  const rests = project(input, [{ kind: "arithmetic", operator: "%", type: INT, nullable: true, args }]);
+  await expect(rowsOf(engine, sortBy(rests, 0))).rejects.toMatchObject({ code: expect.stringMatching(/_BY_ZERO$/) });
+});

@@ -76,6 +76,7 @@ async function* whole(plan: ResolvedPlan, databases: Databases, context: Context
   const surroundings = { conf: context.conf, hostSql: query.hostSql };
   const heldBytes = (memoryLimitOf(context.conf) * HELD_SHARE) / inputs.size;
   let live: LiveInput | undefined;
+  let hasFailed = false;
   async function load() {
     for (const [input, step] of inputs) {
       const name = `input${[...inputs.keys()].indexOf(input)}`;
@@ -102,9 +103,12 @@ async function* whole(plan: ResolvedPlan, databases: Databases, context: Context
     for (const [input, scan] of scans) tables.set(input, parquetTable(scan, surroundings));
     await load();
     yield* scans.size > 0 ? pinned([...scans.values()], runWithScans(), runWithoutScans, context) : run();
+  } catch (error) {
+    hasFailed = !context.signal.aborted;
+    throw error;
   } finally {
     await query.close();
-    await live?.close();
+    await live?.close(hasFailed);
   }
 }
 

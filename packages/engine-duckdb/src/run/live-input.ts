@@ -97,11 +97,11 @@ export class LiveInput implements Feed {
     if (this.#holdsThread) this.#holdsThread = isTaken = false;
   }
 
-  async close(): Promise<void> {
+  /** Waits for the read that is under way, unless the query has failed: it is that failure which cancels the read. */
+  async close(hasFailed: boolean): Promise<void> {
     this.#finish({});
     const returned = this.#source.return?.();
-    // It queues behind a read, which may wait on a silent source until the end of the action cancels it.
-    if (this.#reading) returned?.catch(() => {});
+    if (hasFailed && this.#reading) returned?.catch(() => {});
     else await returned;
   }
 }
