@@ -17,6 +17,7 @@ import {
 import { allColumns, conjunction, type Demand } from "../plan/demand.js";
 import type { JoinType, ResolvedPlan } from "../plan/plan.js";
 import { fieldOfValue, filter, project } from "../plan/step.js";
+import { someStep } from "../plan/walk.js";
 import type { FunctionTable } from "./functions.js";
 
 type Of<Kind> = ResolvedPlan & { kind: Kind };
@@ -60,6 +61,11 @@ const mayFail = (condition: Resolved) =>
 const hasColumnThatMayFail = (plan: ResolvedPlan): boolean =>
   (plan.kind === "project" && plan.outputs.some(mayFail)) ||
   ((plan.kind === "project" || plan.kind === "filter") && hasColumnThatMayFail(plan.child));
+
+const mayBeJoinKey = (condition: Resolved, below: ResolvedPlan) =>
+  condition.kind === "compare" &&
+  condition.args.every((arg) => referencedColumns([arg]).length > 0) &&
+  someStep(below, ({ kind }) => kind === "join");
 
 /** Splits conditions into those that go down and those that stay. One that stays may guard a later one from failing. */
 function split(
@@ -127,6 +133,12 @@ export class Narrower {
     if (plan.kind === "filter") {
       return this.meet(plan.child, { ...demand, conditions: [...conjuncts(plan.condition), ...conditions] });
     }
+    if (plan.kind === "project" && conditions.some(needsEngine) && runsInCore(plan) && hasColumnThatMayFail(plan)) {
+      // Core would work out these columns for the rows that the engine's conditions drop too.
+      const inline = (expression: Resolved) => substitute(expression, (index) => plan.outputs[index]);
+      const inlined = conditions.map(inline).flatMap(conjuncts);
+      return this.meet(plan.child, { outputs: outputs.map(inline), conditions: inlined, limit });
+    }
     const narrowed = await this.#narrow(plan, demand);
     const settle = (expression: Resolved) => this.#withSubqueries(narrowed.move(expression));
     let kept = narrowed.plan;
@@ -179,9 +191,7 @@ export class Narrower {
 
   async #narrow(plan: ResolvedPlan, demand: Demand): Promise<Narrowed> {
     const { outputs, conditions } = demand;
-    // Core would work out the columns of the rows that the engine's conditions drop too.
-    const isGuarded = conditions.some(needsEngine) && hasColumnThatMayFail(plan);
-    if (runsInCore(plan) && !isGuarded) {
+    if (runsInCore(plan)) {
       const [down, left] = split(conditions, () => true);
       const { outputs: read, move } = reads([...outputs, ...left], plan.fields.length);
       const limit = left.length === 0 ? demand.limit : undefined;
@@ -201,9 +211,12 @@ export class Narrower {
 
   async #project(plan: Of<"project">, { outputs, conditions, limit }: Demand): Promise<Narrowed> {
     const inline = (expression: Resolved) => substitute(expression, (index) => plan.outputs[index]);
+    // A condition that stays may guard the later ones, but a join must not lose its key.
+    const mayPass = (condition: Resolved) =>
+      !needsEngine(condition) && (!mayFail(inline(condition)) || mayBeJoinKey(condition, plan.child));
     const fits = (condition: Resolved, stay: readonly Resolved[]) =>
       !referencedColumns([condition]).some((index) => needsEngine(plan.outputs[index])) &&
-      (stay.length === 0 || !(needsEngine(condition) || mayFail(inline(condition))));
+      (stay.length === 0 || mayPass(condition));
     const [down, left] = split(conditions, fits, this.#isMovable);
     // A path into a column stays one, so that a source can leave out the other fields.
     const { outputs: read, move } = reads([...outputs, ...left], plan.fields.length);
