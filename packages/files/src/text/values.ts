@@ -29,24 +29,43 @@ interface ValueOptions {
 type TimeKind = "date" | "timestamp" | "timestamp_ntz";
 type Converter = (text: string) => StoredValue | undefined;
 
+function numberMarksOf(locale: string) {
+  let known = "en";
+  try {
+    known = Intl.NumberFormat.supportedLocalesOf(locale)[0] ?? known;
+  } catch {
+    // Java reads a tag that it does not understand as the root locale, whose marks are the English ones.
+  }
+  const plain = new Intl.NumberFormat(known).formatToParts(-1234567.5);
+  const scientific = new Intl.NumberFormat(known, { notation: "scientific" }).formatToParts(10);
+  const markOf = (kind: string) => [...plain, ...scientific].find(({ type }) => type === kind)?.value;
+  const firstDigits = plain.findIndex(({ type }) => type === "integer");
+  return {
+    // Scripts that run from the right put a mark of direction before the sign.
+    minus: plain
+      .slice(0, firstDigits)
+      .map(({ value }) => value)
+      .join(""),
+    // Java's Swiss mark is the curly apostrophe, which some versions of Node have straight.
+    group: markOf("group")?.replace("'", "’") ?? ",",
+    point: markOf("decimal") ?? ".",
+    exponent: withAsciiDigits(markOf("exponentSeparator") ?? "E"),
+  };
+}
+
 /** Reads decimals as the locale writes them. Marks between groups of digits are dropped. */
 export function decimalParser(options: ValueOptions): typeof parseExactDecimal {
   if (isUsEnglish(options)) return (text) => parseExactDecimal(text.replaceAll(",", ""));
-  let parts: Intl.NumberFormatPart[] = [];
-  try {
-    parts = new Intl.NumberFormat(Intl.NumberFormat.supportedLocalesOf(options.locale)[0] ?? "en").formatToParts(
-      1234567.5,
-    );
-  } catch {
-    // Java reads a tag that it does not understand as the root locale, whose marks are the defaults below.
-  }
-  const group = parts.find(({ type }) => type === "group")?.value ?? ",";
-  const point = parts.find(({ type }) => type === "decimal")?.value ?? ".";
+  const marks = numberMarksOf(options.locale);
+  const [minus, group, point, exponent] = [marks.minus, marks.group, marks.point, marks.exponent].map((mark) =>
+    mark.replace(/[.^]/g, "\\$&"),
+  );
+  const number = new RegExp(`^(${minus})?([\\d${group}]*)(?:${point}(\\d*))?(?:${exponent}(${minus})?(\\d+))?$`);
   return (text) => {
-    const [whole, fraction, ...more] = withAsciiDigits(text).split(point);
-    const digits = whole.replaceAll(group, "");
-    if (more.length > 0 || !/^-?\d*(E-?\d+)?$/.test(digits) || !/^\d*(E-?\d+)?$/.test(fraction ?? "")) return undefined;
-    return parseExactDecimal(fraction === undefined ? digits : `${digits}.${fraction}`);
+    const [, sign, whole, fraction, powerSign, digits = "0"] = number.exec(withAsciiDigits(text)) ?? [];
+    if (whole === undefined || (fraction === undefined && whole.endsWith(marks.group))) return undefined;
+    const size = `${whole.replaceAll(marks.group, "")}.${fraction ?? ""}E${powerSign ? "-" : ""}${digits}`;
+    return parseExactDecimal(sign ? `-${size}` : size);
   };
 }
 
