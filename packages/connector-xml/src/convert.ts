@@ -113,12 +113,14 @@ export class Converters {
   #ofMap(type: Extract<DataType, { kind: "map" }>, column: string): FromElement {
     const options = this.#options;
     const [fromText, fromElement] = [this.#ofText(type.value, column), this.#ofElement(type.value, column)];
+    // As in Spark, an attribute keeps its namespace when it is a key.
+    const keyOptions = { ...options, ignoreNamespace: false };
     const fromSoleText = this.#ofText(type, column);
     return (element) => {
       const { line } = element;
       const sole = soleText(element);
       if (sole !== undefined) return sole === "" ? null : fromSoleText(sole, line);
-      const entries = new Map(attributesOf(element, options).map(([name, text]) => [name, fromText(text, line)]));
+      const entries = new Map(attributesOf(element, keyOptions).map(([name, text]) => [name, fromText(text, line)]));
       const put = (key: string, value: StoredValue) => {
         if (entries.has(key)) this.#context.warn(keysRepeated(column));
         entries.set(key, value);
