@@ -1,7 +1,7 @@
 import type { Context, DataType, StoredValue, StructField } from "@headwater/core";
 import { notOfType } from "@headwater/files";
 import { attributesOf, foldingOf, innerText, isBlank, nameOf, soleText, trimmed, type XmlElement } from "./elements.js";
-import { keysRepeated, repeatsDropped } from "./errors.js";
+import { attributesMerged, keysRepeated, repeatsDropped } from "./errors.js";
 import type { ReadOptions } from "./options.js";
 import { parserOf } from "./values.js";
 
@@ -61,8 +61,11 @@ export class Converters {
         row[index] = value;
       }
     };
+    const onRepeat = (name: string) => {
+      if (slots.has(fold(name))) this.#context.warn(attributesMerged(path + name));
+    };
     return (element: XmlElement, row: StoredValue[] = fields.map(() => null)): StoredValue[] => {
-      for (const [name, text] of attributesOf(element, options)) {
+      for (const [name, text] of attributesOf(element, options, onRepeat)) {
         const slot = slots.get(fold(name));
         if (slot) put(row, slot, slot.fromText(text, element.line));
       }

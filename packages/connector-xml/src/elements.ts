@@ -23,12 +23,22 @@ export function nameOf(name: string, { ignoreNamespace }: ReadOptions): string {
   return ignoreNamespace ? name.slice(name.lastIndexOf(":") + 1) : name;
 }
 
-/** An element's attributes, under the names of their fields. */
-export function attributesOf({ attributes }: XmlElement, options: ReadOptions): [string, string][] {
+/** An element's attributes, under the names of their fields. Of those that differ only in namespace, the last counts. */
+export function attributesOf(
+  { attributes }: XmlElement,
+  options: ReadOptions,
+  onRepeat?: (name: string) => void,
+): [string, string][] {
   const fields: [string, string][] = [];
   if (options.excludeAttribute) return fields;
   for (const name in attributes) fields.push([options.attributePrefix + nameOf(name, options), attributes[name]]);
-  return fields;
+  if (!options.ignoreNamespace || fields.length < 2) return fields;
+  const latest = new Map<string, string>();
+  for (const [name, text] of fields) {
+    if (latest.has(name)) onRepeat?.(name);
+    latest.set(name, text);
+  }
+  return [...latest];
 }
 
 /** The one run of text in an element, "" if it is blank, or undefined if it holds more than that. */

@@ -87,6 +87,14 @@ export function repeatsDropped(column: string): Warning {
   };
 }
 
+export function attributesMerged(column: string): Warning {
+  return {
+    code: "XML_REPEATS_DROPPED",
+    subject: column,
+    message: `"${column}" is an attribute in several namespaces, and only the last is read. Set ignoreNamespace=false.`,
+  };
+}
+
 export function keysRepeated(column: string): Warning {
   return {
     code: "XML_REPEATS_DROPPED",

@@ -85,6 +85,13 @@ test("a key that repeats in a map gives a warning", async () => {
   });
 });
 
+test("attributes that differ only in namespace give a warning", async () => {
+  expect(await read('<r xmlns:p="u" p:a="1" a="2"/>', { rowTag, ignoreNamespace: true }, "_a INT")).toEqual({
+    rows: [{ _a: 2 }],
+    warnings: ["XML_REPEATS_DROPPED"],
+  });
+});
+
 test("a character of two code units may lie anywhere in a long text", async () => {
   const text = "x😀".repeat(20_000);
   expect((await read(`<r a="${text}">${text}</r>`, { rowTag })).rows).toEqual([{ _a: text, _VALUE: text }]);
