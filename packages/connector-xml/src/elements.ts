@@ -1,6 +1,9 @@
 import type { ReadOptions } from "./options.js";
 
-/** An element of a row, with names as the file has them. A comment parts two runs of text, and CDATA does not. */
+/**
+ * An element of a row, with names as the file has them. A comment or a processing instruction parts two runs of text,
+ * and CDATA does not.
+ */
 export interface XmlElement {
   readonly name: string;
   readonly line: number;

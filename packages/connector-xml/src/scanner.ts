@@ -62,6 +62,7 @@ export class RowScanner {
     this.#parser.on("text", (text) => this.#addText(text));
     this.#parser.on("cdata", (text) => this.#addText(restored(text)));
     this.#parser.on("comment", partText);
+    this.#parser.on("processinginstruction", partText);
     this.#parser.on("error", ({ message }) => this.#fail(message.replace(/^\d+:\d+: /, "")));
   }
 
