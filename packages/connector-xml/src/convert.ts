@@ -123,6 +123,9 @@ export class Converters {
       const { line } = element;
       const sole = soleText(element);
       if (sole !== undefined) return sole === "" ? null : fromSoleText(sole, line);
+      // As in Spark, text may come between the entries but not before them.
+      if (typeof element.children.find((child) => typeof child !== "string" || !isBlank(child)) === "string")
+        throw new Mismatch(column, notOfType(innerText(element), type), line);
       const entries = new Map(attributesOf(element, keyOptions).map(([name, text]) => [name, fromText(text, line)]));
       const put = (key: string, value: StoredValue) => {
         if (entries.has(key)) this.#context.warn(keysRepeated(column));
