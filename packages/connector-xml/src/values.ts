@@ -1,7 +1,7 @@
 // The text of single values: what type it suggests, and what it is under a given type.
 import { type Context, type DataType, parseValue, type StoredValue } from "@headwater/core";
 import { decimalParser, strictTimeParser, textConverterOf, zoneOf } from "@headwater/files";
-import { losesDigits, withAsciiDigits } from "@headwater/kernels";
+import { losesDigits, parseDouble, parseFloat32, withAsciiDigits } from "@headwater/kernels";
 import { numberCut } from "./errors.js";
 import type { ReadOptions } from "./options.js";
 
@@ -9,10 +9,11 @@ type Parser = (text: string) => StoredValue | undefined;
 
 export const MAX_PRECISION = 38;
 const INTEGER = /^[+-]?\d+$/;
+const FOREIGN_INTEGER = /^[+-]?\d*(?!\d)\p{Nd}+$/u;
 const REAL = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
-const SPECIAL_REAL = /^[+-]?(NaN|Infinity)$/;
+const HEXADECIMAL_REAL = /^[+-]?0x[\da-f.]+p[+-]?\d+$/i;
 /** What Java's lenient number format takes from the front of a text. */
-const LEADING_REAL = /^[+-]?(,*\d[\d,]*(\.\d*)?|\.\d+)(E-?\d+)?/;
+const LEADING_REAL = /^[+-]?((,*\d[\d,]*(\.\d*)?|\.\d+)(E-?\d+)?|NaN|∞)/;
 const BOOLEANS = new Map(Object.entries({ true: true, 1: true, false: false, 0: false }));
 
 function integerParser(type: DataType): Parser {
@@ -23,16 +24,15 @@ function integerParser(type: DataType): Parser {
 }
 
 function realParser(type: DataType, warn: () => void): Parser {
-  const numberOf = type.kind === "double" ? Number : (text: string) => parseValue(type, text, "UTC");
+  const parse = type.kind === "double" ? parseDouble : parseFloat32;
   return (text) => {
-    const bare = text.trim();
-    if (REAL.test(bare)) return numberOf(bare);
-    if (SPECIAL_REAL.test(bare)) return Number(bare);
-    if (/[df]$/i.test(bare) && REAL.test(bare.slice(0, -1))) return numberOf(bare.slice(0, -1));
-    const leading = LEADING_REAL.exec(text)?.[0];
+    const number = parse(text);
+    if (number !== undefined) return number;
+    const ascii = withAsciiDigits(text);
+    const leading = LEADING_REAL.exec(ascii)?.[0];
     if (leading === undefined) return undefined;
-    warn();
-    return numberOf(leading.replaceAll(",", ""));
+    if (leading !== ascii || leading.includes(",")) warn();
+    return parse(leading.replaceAll(",", "").replace("∞", "Infinity"));
   };
 }
 
@@ -67,8 +67,9 @@ export function parserOf(type: DataType, column: string, options: ReadOptions, c
   }
 }
 
-/** Whether a type would drop leading zeros or digits, or make up the rest of a time such as 09:30 or 2024-03. */
+/** Whether a type would drop digits, respell a number such as 007, or make up the rest of 09:30 or 2024-03. */
 function wouldChange(text: string, { dateFormat, timestampFormat, prefersDecimal }: ReadOptions): boolean {
+  if (HEXADECIMAL_REAL.test(text) || (!REAL.test(text) && REAL.test(withAsciiDigits(text)))) return true;
   if (!REAL.test(text)) return (dateFormat ?? timestampFormat) === undefined && /^(T?\d\d?:|\d{4}-\d\d?$)/.test(text);
   if (/^[+-]?0\d|^\+\d{8,}$/.test(text)) return true;
   const isBigint = INTEGER.test(text) && BigInt.asIntN(64, BigInt(text)) === BigInt(text);
@@ -86,7 +87,7 @@ export function typeGuesser(options: ReadOptions, { conf }: Context): (text: str
     parse: strictTimeParser(kind, options, zone),
   }));
   const decimalOf = (text: string): DataType | undefined => {
-    const exact = /^[+-]?[\d.]/.test(text) ? parseDecimal(text) : undefined;
+    const exact = /^[+-]?[\p{Nd}.]/u.test(text) ? parseDecimal(text) : undefined;
     if (exact === undefined || exact.scale < 0) return undefined;
     const precision = Math.max(exact.scale, String(exact.unscaled).replace("-", "").length);
     return precision > MAX_PRECISION ? undefined : { kind: "decimal", precision, scale: exact.scale };
@@ -94,9 +95,11 @@ export function typeGuesser(options: ReadOptions, { conf }: Context): (text: str
   return (text) => {
     if (options.losslessTypes && wouldChange(text, options)) return { kind: "string" };
     if (INTEGER.test(text) && (text.length < 19 || parseBigint(text) !== undefined)) return { kind: "bigint" };
+    if (FOREIGN_INTEGER.test(text) && parseBigint(text) !== undefined) return { kind: "bigint" };
     const decimal = options.prefersDecimal ? decimalOf(text) : undefined;
     if (decimal) return decimal;
     if (REAL.test(text.trimEnd())) return { kind: "double" };
+    if (HEXADECIMAL_REAL.test(text) && parseDouble(text) !== undefined) return { kind: "double" };
     if (/^(true|false)$/i.test(text)) return { kind: "boolean" };
     return { kind: times.find(({ parse }) => parse(text) !== undefined)?.kind ?? "string" };
   };

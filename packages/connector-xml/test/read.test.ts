@@ -92,6 +92,11 @@ test("attributes that differ only in namespace give a warning", async () => {
   });
 });
 
+test("losslessTypes keeps numbers of another base or script as text", async () => {
+  const { rows } = await read("<r><a>0x1p3</a><b>١٢</b></r>", { rowTag, losslessTypes: true });
+  expect(rows).toEqual([{ a: "0x1p3", b: "١٢" }]);
+});
+
 test("a character of two code units may lie anywhere in a long text", async () => {
   const text = "x😀".repeat(20_000);
   expect((await read(`<r a="${text}">${text}</r>`, { rowTag })).rows).toEqual([{ _a: text, _VALUE: text }]);
