@@ -144,7 +144,7 @@ class RowSink implements RecordSink {
     const rows = objects.map((object) => this.#convertRow(object) ?? []);
     const mismatch = this.#converters.takeMismatch();
     if (mismatch === undefined) return this.#append(rows);
-    if (value.kind === "object" && this.#isFilteredOut(rows[0])) return undefined;
+    if (value.kind === "object" && this.#isFilteredOut(value, rows[0])) return undefined;
     const { column, type, value: culprit } = mismatch;
     const text = this.#textOf(culprit);
     const cause = culprit.kind === "string" ? `The string ${notOfType(culprit.text, type)}` : notOfType(text, type);
@@ -195,11 +195,11 @@ class RowSink implements RecordSink {
   }
 
   /** As in Spark, a filter has its say only if its columns could be read. */
-  #isFilteredOut(row: readonly StoredValue[]): boolean {
+  #isFilteredOut({ keys, items }: Extract<JsonValue, { kind: "object" }>, row: readonly StoredValue[]): boolean {
     const valueIn = (name: string) => row[this.#names.indexOf(name)] ?? null;
+    const wasRead = (name: string) => valueIn(name) !== null || items[keys.indexOf(name)]?.kind === "null";
     return this.#filters.some(
-      (filter) =>
-        filterColumns(filter).every(([name]) => valueIn(name) !== null) && evaluateFilter(filter, valueIn) !== true,
+      (filter) => filterColumns(filter).every(([name]) => wasRead(name)) && evaluateFilter(filter, valueIn) !== true,
     );
   }
 
