@@ -13,6 +13,7 @@ import {
   rescaleDecimal,
   rewriteJson,
   type TimeZone,
+  withAsciiDigits,
 } from "@headwater/kernels";
 import { byteWrapped, digitsLost } from "./errors.js";
 import type { ReadOptions } from "./options.js";
@@ -148,7 +149,7 @@ export class Converters {
       case "binary":
         return { string: decodeBase64 };
       case "date":
-        return { string: (text) => string(text) ?? this.#dayNumberOf(text) };
+        return { string: (text) => string(text) ?? this.#dayNumberOf(withAsciiDigits(text)) };
       case "timestamp":
         return { string, integer: (seconds) => integerOf(`${seconds}000000`, 64) };
       default:
