@@ -1,4 +1,4 @@
-import { col, defineSource } from "@headwater/core";
+import { col, defineSource, lit } from "@headwater/core";
 import * as arrow from "apache-arrow";
 import { describe, expect, test, vi } from "vitest";
 import { z } from "zod";
@@ -24,6 +24,15 @@ describe("a DataFrame", () => {
     expect((await frame.limit(0).toArrow()).schema.names).toEqual(["id", "name"]);
     vi.spyOn(console, "log").mockImplementationOnce(() => {});
     expect(await frame.printSchema()).toContain(" |-- id: integer (nullable = true)");
+  });
+
+  test("takes thousands of terms that a loop joins with or, or with and", async () => {
+    const ids = upTo(3000).map((id) => id + 3);
+    const any = ids.reduce((all, id) => all.or(col("id").eq(id)), lit(false));
+    const none = ids.reduce((all, id) => col("id").notEqual(id).and(all), lit(true));
+    expect(await idsOf(people().filter(any))).toEqual([3]);
+    expect(await idsOf(people().filter(none))).toEqual([1, 2]);
+    expect(String(col("a").or(col("b")).or(col("c")).or(col("d")))).toBe("(((a OR b) OR c) OR d)");
   });
 
   test("maps rows and partitions, and names the function that fails", async () => {

@@ -2,7 +2,7 @@ import { UTC } from "@headwater/kernels";
 import { invalidArgument } from "../errors.js";
 import type { Plan } from "../plan/plan.js";
 import { literal } from "../syntax/literals.js";
-import { compare, not, parseExpression } from "../syntax/parser.js";
+import { compare, joined, not, parseExpression } from "../syntax/parser.js";
 import type { DataType } from "../types/data-type.js";
 import { parseType } from "../types/ddl.js";
 import { storedValue } from "../values/from-rows.js";
@@ -39,6 +39,21 @@ function boundAt(offset: number, side: number): FrameBound<Expression> {
   if (offset === 0 || offset === side * Infinity) return { kind: offset === 0 ? "current" : "unbounded" };
   if (!Number.isFinite(offset)) throw invalidArgument(`A window cannot ${side < 0 ? "start" : "end"} at ${offset}.`);
   return { kind: offset < 0 ? "preceding" : "following", offset: expressionOf(Math.abs(offset)) };
+}
+
+/** Up to this length a chain keeps the shape in which it was made, which shows in its column's name. */
+const MAX_CHAIN = 100;
+
+/** A loop that adds one term at a time makes a chain, which is balanced before it is too deep to walk. */
+function chained(kind: "and" | "or", args: readonly Expression[]): Expression {
+  const whole = { kind, args };
+  const length = (node: Expression, side: number): number =>
+    node.kind === kind ? 1 + length(node.args[side], side) : 0;
+  if (length(whole, 0) <= MAX_CHAIN && length(whole, 1) <= MAX_CHAIN) return whole;
+  const terms: Expression[] = [];
+  const gather = (node: Expression): unknown => (node.kind === kind ? node.args.forEach(gather) : terms.push(node));
+  gather(whole);
+  return joined(kind, terms);
 }
 
 export function sortKeyOf(key: Expression): SortKey<Expression> {
@@ -81,7 +96,7 @@ export class Column {
     return wrap({ kind: "arithmetic", operator, args: this.#with(other) });
   }
 
-  #test(kind: "and" | "or" | TextTest, other: Operand): Column {
+  #test(kind: TextTest, other: Operand): Column {
     return wrap({ kind, args: this.#with(other) });
   }
 
@@ -136,11 +151,11 @@ export class Column {
   }
 
   and(other: Operand): Column {
-    return this.#test("and", other);
+    return wrap(chained("and", this.#with(other)));
   }
 
   or(other: Operand): Column {
-    return this.#test("or", other);
+    return wrap(chained("or", this.#with(other)));
   }
 
   not(): Column {

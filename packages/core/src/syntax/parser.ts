@@ -25,7 +25,7 @@ export const compare = (operator: ComparisonOperator, ...args: Expression[]): Ex
 });
 
 /** Joins terms as a balanced tree, so that thousands of them need no deep recursion later. */
-function joined(kind: "and" | "or", terms: readonly Expression[]): Expression {
+export function joined(kind: "and" | "or", terms: readonly Expression[]): Expression {
   if (terms.length === 1) return terms[0];
   const middle = Math.ceil(terms.length / 2);
   return { kind, args: [joined(kind, terms.slice(0, middle)), joined(kind, terms.slice(middle))] };
