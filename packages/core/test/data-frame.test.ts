@@ -35,6 +35,12 @@ describe("a DataFrame", () => {
     expect(String(col("a").or(col("b")).or(col("c")).or(col("d")))).toBe("(((a OR b) OR c) OR d)");
   });
 
+  test("takes a long chain of unions, in order", async () => {
+    const { hw } = open();
+    const parts = upTo(1200).map((id) => hw.createDataFrame([{ id }], "id INT"));
+    expect(await idsOf(parts.reduce((all, part) => all.union(part)))).toEqual(upTo(1200));
+  });
+
   test("maps rows and partitions, and names the function that fails", async () => {
     expect(await idsOf(people().map(async ({ id }) => ({ id: id * 2 }), "id INT"))).toEqual([2, 4, 6]);
     async function* sizes(index, rows) {

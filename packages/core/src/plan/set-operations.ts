@@ -50,15 +50,18 @@ export function resolveSetOperation(operation: SetOperation, steps: readonly Ste
     const message = `The sides of ${kind.toUpperCase()} give ${typesOf(values)}. Cast them to one type.`;
     throw new HeadwaterError("INCOMPATIBLE_COLUMN_TYPE", message, { place: { column: name } });
   });
-  const children = steps.map(({ plan }, at) =>
-    project(
-      plan,
-      sides[at].map(({ name, expression }, index) => ({
-        name,
-        expression: analyser.cast(expression, fields[index].type),
-      })),
-    ),
-  );
+  const children = steps.flatMap(({ plan }, at) => {
+    const items = sides[at].map(({ name, expression }, index) => ({
+      name,
+      expression: analyser.cast(expression, fields[index].type),
+    }));
+    // A loop that adds one DataFrame at a time makes one step, so that rows do not pass through a step for each.
+    const isChain = kind === "union" && operation.children[at].kind === kind && plan.kind === kind;
+    const isUnchanged = items.every(
+      ({ expression }, index) => expression.kind === "reference" && expression.index === index,
+    );
+    return isChain && isUnchanged ? plan.children : [project(plan, items)];
+  });
   if (kind !== "union") checkComparable(fields);
   const first = steps[0].columns.filter(({ hidden }) => !hidden);
   const plan = { kind, children, all: all || kind === "union", fields };
