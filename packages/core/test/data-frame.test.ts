@@ -1,4 +1,4 @@
-import { col, defineSource, lit } from "@headwater/core";
+import { type Column, col, defineSource, lit } from "@headwater/core";
 import * as arrow from "apache-arrow";
 import { describe, expect, test, vi } from "vitest";
 import { z } from "zod";
@@ -39,6 +39,14 @@ describe("a DataFrame", () => {
     const { hw } = open();
     const parts = upTo(1200).map((id) => hw.createDataFrame([{ id }], "id INT"));
     expect(await idsOf(parts.reduce((all, part) => all.union(part)))).toEqual(upTo(1200));
+  });
+
+  test("says so when a loop nests expressions or steps too deep", async () => {
+    const sum = upTo(30_000).reduce((all: Column) => all.plus(1), col("id"));
+    const filtered = upTo(30_000).reduce((frame) => frame.limit(3), people());
+    const tooDeep = { code: "FAILED_TO_PARSE_TOO_COMPLEX" };
+    await expect(people().select(sum).collect()).rejects.toMatchObject(tooDeep);
+    await expect(filtered.collect()).rejects.toMatchObject(tooDeep);
   });
 
   test("maps rows and partitions, and names the function that fails", async () => {

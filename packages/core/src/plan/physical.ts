@@ -27,7 +27,7 @@ import type { PartitionMapper, Relation, ResolvedPlan } from "./plan.js";
 import { pruneNested } from "./prune-nested.js";
 import { columnPath, toFilter } from "./pushdown.js";
 import { readerOf } from "./relation.js";
-import { someStep } from "./walk.js";
+import { rethrowTooDeep, someStep } from "./walk.js";
 
 export interface ScanStage {
   readonly kind: "scan";
@@ -225,7 +225,8 @@ export async function stageFor(plan: ResolvedPlan, demand: Demand, runtime: Runt
 
 /** The stages that give a plan's rows: with all of their columns, or for a count with none. */
 export function planStages(plan: ResolvedPlan, runtime: Runtime, columns: "all" | "none" = "all"): Promise<Stage> {
-  return stageFor(plan, { outputs: columns === "all" ? allColumns(plan.fields) : [], conditions: [] }, runtime);
+  const outputs = columns === "all" ? allColumns(plan.fields) : [];
+  return stageFor(plan, { outputs, conditions: [] }, runtime).catch(rethrowTooDeep);
 }
 
 export function partitionCount(stage: Stage): number {

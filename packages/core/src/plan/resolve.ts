@@ -24,7 +24,7 @@ import {
   withoutHidden,
 } from "./step.js";
 import { resolveSummary } from "./summary.js";
-import { expressionsOfStep, someStep } from "./walk.js";
+import { expressionsOfStep, rethrowTooDeep, someStep } from "./walk.js";
 
 type With = Extract<Plan, { kind: "with" }>;
 type Unary = Exclude<Extract<Plan, { readonly child: Plan }>, With>;
@@ -200,5 +200,7 @@ function resolveWith(root: Plan, base: Environment, { relations, tables, functio
 
 export async function resolvePlan(plan: Plan, runtime: Runtime): Promise<ResolvedPlan> {
   const environment = environmentOf(runtime.action.conf);
-  return resolveWith(plan, environment, await findSources(plan, environment, runtime));
+  return findSources(plan, environment, runtime)
+    .then((sources) => resolveWith(plan, environment, sources))
+    .catch(rethrowTooDeep);
 }

@@ -1,4 +1,5 @@
 // The ways down from a step of a resolved plan.
+import { HeadwaterError } from "../errors.js";
 import { expressionsOfCall } from "../expressions/deferred.js";
 import type { Resolved } from "../expressions/expression.js";
 import type { ResolvedPlan } from "./plan.js";
@@ -44,4 +45,12 @@ export function someStep(root: ResolvedPlan, test: (plan: ResolvedPlan) => boole
     for (const below of [...childrenOfStep(plan), ...subqueriesOfStep(plan)]) steps.add(below);
   }
   return false;
+}
+
+/** Plans and expressions are walked by recursion, and a program's loop can nest them deeper than the stack allows. */
+export function rethrowTooDeep(cause: unknown): never {
+  if (!(cause instanceof RangeError && cause.message.includes("call stack"))) throw cause;
+  const message =
+    "The query's steps or expressions nest too deep. Combine the parts in pairs, not one by one, or save a result on the way and read that.";
+  throw new HeadwaterError("FAILED_TO_PARSE_TOO_COMPLEX", message, { cause });
 }
