@@ -103,7 +103,9 @@ function positionsNamed(columns: readonly ScopeColumn[], name: string): readonly
     index = new Map();
     for (const [position, { field }] of columns.entries()) {
       const key = field.name.toLowerCase();
-      index.set(key, [...(index.get(key) ?? []), position]);
+      const positions = index.get(key);
+      if (positions) positions.push(position);
+      else index.set(key, [position]);
     }
     indexes.set(columns, index);
   }
