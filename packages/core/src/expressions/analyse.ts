@@ -143,8 +143,13 @@ export class Analyser {
     }
     if (!found) throw unresolvedColumn(this.scope, name);
     const { value, rest, label = name.path[name.path.length - 1 - rest.length] } = found;
-    this.notes.labels.set(name, [label, ...rest].join("."));
-    return rest.reduce((base, part) => fieldOf(this, base, part, name), value);
+    let [whole, text] = [value, label];
+    for (const part of rest) {
+      text += whole.type.kind === "map" ? `[${part}]` : `.${part}`;
+      whole = fieldOf(this, whole, part, name);
+    }
+    this.notes.labels.set(name, text);
+    return whole;
   }
 
   #case(operands: readonly Resolved[], whole: Expression): Resolved {

@@ -104,6 +104,8 @@ function nameOf(expression: Expression, notes: Notes): string {
     return describeNode(shown, args, false);
   }
   if (expression.kind === "item" && resolved?.kind === "field") return args.join(".");
+  if (expression.kind === "field" && notes.resolved.get(expression.args[0])?.type.kind === "map")
+    return `${args[0]}[${expression.name}]`;
   if (expression.kind !== "arithmetic") return describeNode(expression, args, false);
   const [left, right] = expression.args.map((arg, index): Operand => {
     return { text: args[index], type: notes.resolved.get(arg)?.type ?? { kind: "void" } };
