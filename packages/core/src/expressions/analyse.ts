@@ -179,6 +179,12 @@ export class Analyser {
     return item.kind === "star" ? expandStar(this, item) : [item];
   }
 
+  /** For a place that takes only a constant: one that could not be worked out fails with its own error. */
+  constant(value: Resolved): Resolved {
+    checkConstants(value, this.scope.environment.zone);
+    return value;
+  }
+
   condition(expression: Expression, code = "DATATYPE_MISMATCH.FILTER_NOT_BOOLEAN"): Resolved {
     const resolved = this.resolve(expression);
     if (resolved.type.kind !== "boolean") {

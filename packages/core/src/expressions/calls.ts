@@ -117,9 +117,10 @@ function siteOf(analyser: Analyser, call: Written, name: string): CallSite {
     filter: call.filter && analyser.condition(call.filter),
     withinGroup: call.withinGroup?.map((key) => analyser.sortKey(key)),
   };
+  const args = written.map((arg) => (arg.kind === "lambda" ? NULL : resolveOperand(analyser, arg, call)));
   return {
     name,
-    args: written.map((arg) => (arg.kind === "lambda" ? NULL : resolveOperand(analyser, arg, call))),
+    args,
     written,
     clauses,
     conf,
@@ -128,7 +129,10 @@ function siteOf(analyser: Analyser, call: Written, name: string): CallSite {
     lambda: (index, types) => resolveLambda(analyser, call, written[index], types),
     cast: (operand, type, orNull) => analyser.cast(operand, type, orNull),
     resolve: (expression) => analyser.resolve(expression),
-    mismatch: (condition, problem) => mismatch(condition, call, problem),
+    mismatch(condition, problem) {
+      if (condition === "NON_FOLDABLE_INPUT") for (const arg of args) analyser.constant(arg);
+      return mismatch(condition, call, problem);
+    },
   };
 }
 

@@ -93,6 +93,7 @@ function rangeBound(written: Expression, around: Surroundings): bigint {
   const analyser = analyserOver([], around, { clause: "range" });
   const given = analyser.resolve(written);
   const value = isNumeric(given.type) || given.type.kind === "string" ? analyser.cast(given, { kind: "bigint" }) : NULL;
+  analyser.constant(value);
   if (value.kind === "literal" && value.value !== null) return value.value as bigint;
   throw new HeadwaterError("UNEXPECTED_INPUT_TYPE", `range takes a constant whole number, not ${describe(written)}.`);
 }

@@ -56,7 +56,8 @@ function aliased({ name, columns: names }: Extract<Plan, { kind: "alias" }>, bel
 
 function rowCount(rows: number | Expression, clause: string, below: Step, around: Surroundings): number {
   if (typeof rows === "number") return rows;
-  const value = analyserOver(below.columns, around, { clause }).resolve(rows);
+  const analyser = analyserOver(below.columns, around, { clause });
+  const value = analyser.constant(analyser.resolve(rows));
   if (value.kind !== "literal" || value.type.kind !== "int" || value.value === null) {
     const message = `${clause} takes a constant INT, not ${describe(rows)}. Write a whole number, or cast it.`;
     throw new HeadwaterError("INVALID_LIMIT_LIKE_EXPRESSION.DATA_TYPE", message);
