@@ -4,7 +4,7 @@ import { HeadwaterError } from "../errors.js";
 import { suggestion } from "../nearest.js";
 import { type DataType, isIntegral, isInterval, isNumeric, isTimestamp, typeSql } from "../types/data-type.js";
 import type { Analyser } from "./analyse.js";
-import { mismatch } from "./describe.js";
+import { describe, mismatch } from "./describe.js";
 import type { Expression, Frame, FrameBound, Resolved, SortKey, WindowOver } from "./expression.js";
 
 type Written = Extract<Expression, { kind: "call" }>;
@@ -43,24 +43,30 @@ function resolveFrame(
 ): Frame<Resolved> {
   function resolveBound(bound: FrameBound<Expression>): FrameBound<Resolved> {
     if (!("offset" in bound)) return bound;
-    let offset = analyser.resolve(bound.offset);
+    const given = analyser.constant(analyser.resolve(bound.offset));
     if (frame.unit === "range" && order.length !== 1) {
       const condition = order.length === 0 ? "RANGE_FRAME_WITHOUT_ORDER" : "RANGE_FRAME_MULTI_ORDER";
       throw mismatch(condition, call, "a RANGE with an offset needs exactly one key in ORDER BY.");
     }
-    const rowCount = isIntegral(offset.type) ? offset.type : undefined;
-    const type = frame.unit === "rows" ? rowCount : distanceType(order[0].value.type, offset.type);
+    const rowCount = isIntegral(given.type) ? given.type : undefined;
+    const type = frame.unit === "rows" ? rowCount : distanceType(order[0].value.type, given.type);
     if (!type) {
       const condition = frame.unit === "rows" ? "SPECIFIED_WINDOW_FRAME_UNACCEPTED_TYPE" : "RANGE_FRAME_INVALID_TYPE";
-      throw mismatch(condition, call, `this frame cannot have an offset of type ${typeSql(offset.type)}.`);
+      throw mismatch(condition, call, `this frame cannot have an offset of type ${typeSql(given.type)}.`);
     }
-    offset = analyser.cast(offset, type);
+    const signed = analyser.cast(given, type);
+    const isNegative = signed.kind === "literal" && (signed.value as number) < 0;
+    const offset = isNegative ? analyser.node({ kind: "negate" }, [signed], type) : signed;
+    if (given.kind === "literal" && offset.kind !== "literal") {
+      const code = type.kind === "decimal" ? "NUMERIC_VALUE_OUT_OF_RANGE" : "CAST_OVERFLOW";
+      const message = `The offset ${describe(given)} in the frame of ${describe(call)} does not fit ${typeSql(type)}. Use a smaller one or UNBOUNDED, or cast a RANGE's sort key to a wider type.`;
+      throw new HeadwaterError(code, message);
+    }
     if (offset.kind !== "literal" || offset.value === null) {
       throw mismatch("SPECIFIED_WINDOW_FRAME_WITHOUT_FOLDABLE", call, "a frame's offset must be a constant.");
     }
-    const value = offset.value as number;
-    if (value >= 0) return { kind: bound.kind, offset };
-    return { kind: bound.kind === "preceding" ? "following" : "preceding", offset: { ...offset, value: -value } };
+    const opposite = bound.kind === "preceding" ? "following" : "preceding";
+    return { kind: isNegative ? opposite : bound.kind, offset };
   }
   const [start, end] = [resolveBound(frame.start), resolveBound(frame.end)];
   const types = [start, end].flatMap((bound) => ("offset" in bound ? [typeSql(bound.offset.type)] : []));
