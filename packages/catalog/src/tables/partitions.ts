@@ -76,9 +76,12 @@ export class Partitions {
       }
       if (text === undefined) continue;
       const field = this.fields[index];
+      if (text === "" && (field.type.kind === "string" || field.type.kind === "binary")) {
+        const message = "A partition's value cannot be empty. Write NULL for the partition of nulls and empty texts.";
+        throw new HeadwaterError("INVALID_PARTITION_SPEC", message, { place: { column } });
+      }
       values[index] = this.#spelt(field, text && fittedText(text, field));
-      const isBlankValue = text === "" && field.type.kind !== "string" && field.type.kind !== "binary";
-      if (values[index] !== undefined && !isBlankValue) continue;
+      if (values[index] !== undefined && text !== "") continue;
       const message = `"${text}" is not a value of the type ${typeName(field.type).toUpperCase()}.`;
       throw new HeadwaterError("CAST_INVALID_INPUT", message, { place: { column } });
     }
