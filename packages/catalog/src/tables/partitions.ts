@@ -80,7 +80,9 @@ export class Partitions {
         const message = "A partition's value cannot be empty. Write NULL for the partition of nulls and empty texts.";
         throw new HeadwaterError("INVALID_PARTITION_SPEC", message, { place: { column } });
       }
-      values[index] = this.#spelt(field, text && fittedText(text, field));
+      // The name that SHOW PARTITIONS gives a null stands for one.
+      const isNull = text === null || directoryName(column, text) === directoryName(column, null);
+      values[index] = isNull ? null : this.#spelt(field, fittedText(text, field));
       if (values[index] !== undefined && text !== "") continue;
       const message = `"${text}" is not a value of the type ${typeName(field.type).toUpperCase()}.`;
       throw new HeadwaterError("CAST_INVALID_INPUT", message, { place: { column } });
