@@ -5,8 +5,8 @@ import { readColumns, readProperties, readText, withSessionTypes } from "./claus
 import { Parser } from "./parser.js";
 import { type Command, nothing } from "./result.js";
 
-/** Gives the view's plan each time that the view is used. */
-type Definition = (runtime: Runtime) => () => Plan;
+/** Checks the view. The result gives its plan each time that it is used. */
+type Definition = (runtime: Runtime) => Promise<() => Plan>;
 
 function readSource(parser: Parser): Definition {
   const { tokens } = parser;
@@ -17,12 +17,13 @@ function readSource(parser: Parser): Definition {
   const options = new Map(given.map(([key, value]) => [key.toLowerCase(), { key, value }]));
   const path = options.get("path")?.value;
   options.delete("path");
-  return (runtime) => {
+  return async (runtime) => {
     const typed = columns && withSessionTypes(columns, runtime);
     const plan: Plan = {
       kind: "load",
       load: { format, options, paths: path ? [path] : [], schema: typed && new StructType(typed) },
     };
+    await checkView(plan, runtime);
     return () => plan;
   };
 }
@@ -63,11 +64,15 @@ function readQuery(parser: Parser, name: readonly string[]): Definition {
   const { columns, properties, text } = readViewQuery(parser);
   if (properties)
     throw new HeadwaterError("UNSUPPORTED_FEATURE", "A temporary view has no TBLPROPERTIES. Leave them out.");
-  return ({ views, settings: { database } }) =>
-    () => {
-      const child = new Parser(text, {}, (table) => views.planOf(table, database)).query();
-      return { kind: "alias", name, child, columns: columns?.map((column) => column.name) };
-    };
+  return async (runtime) => {
+    const { database } = runtime.settings;
+    const query = () => new Parser(text, {}, (table) => runtime.views.planOf(table, database)).query();
+    const view = { kind: "alias", name, columns: columns?.map((column) => column.name) } as const;
+    const child = query();
+    const named = await checkView({ ...view, child }, runtime);
+    const fields = columns ? (await resolvePlan(child, runtime)).fields : named;
+    return () => ({ ...view, child: query(), declared: { fields, casts: "up" } });
+  };
 }
 
 /** Whether a list of columns with types, or USING, comes next. */
@@ -94,9 +99,7 @@ export const readTemporaryViewAnew = (parser: Parser, name: readonly string[]) =
 function creating(name: readonly string[], define: Definition, replaces: boolean): Command {
   return async (runtime) => {
     const { views } = runtime;
-    const plan = define(runtime);
-    await checkView(plan(), runtime);
-    const undo = views.create(name, plan, replaces);
+    const undo = views.create(name, await define(runtime), replaces);
     try {
       // Only now can it turn out to read itself.
       views.planOf(name);

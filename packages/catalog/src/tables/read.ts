@@ -1,20 +1,11 @@
 // The plan that reads a table or a stored view.
 
-import { type DataSourceProvider, HeadwaterError, type SourceReader, StructType, typeName } from "@headwater/core";
-import {
-  canCast,
-  type Expression,
-  type GivenOptions,
-  type Plan,
-  readerOf,
-  resolvePlan,
-  type TablePlan,
-} from "@headwater/core/internal";
+import { type DataSourceProvider, HeadwaterError, type SourceReader, StructType } from "@headwater/core";
+import { type GivenOptions, type Plan, readerOf, type TablePlan } from "@headwater/core/internal";
 import { Parser } from "@headwater/sql/internal";
 import { fullName, tableChanged } from "../errors.js";
 import type { RelationRecord, TableRecord, ViewRecord } from "../records.js";
 import { CATALOG_NAME, type Warehouse } from "../warehouse.js";
-import { castTo, columnNamed } from "./expressions.js";
 import { optionsOf, withVariables } from "./options.js";
 import { Partitions } from "./partitions.js";
 
@@ -93,27 +84,6 @@ export async function queryOfView(
   return parse();
 }
 
-/** The view keeps the columns and types that it was made with, though its tables change. */
-async function asDeclared(view: ViewRecord, child: Plan, { runtime }: Warehouse): Promise<Plan> {
-  const { fields } = StructType.fromDDL(view.schema);
-  const names = view.queryColumns.map((name) => name.toLowerCase());
-  if (new Set(names).size < names.length)
-    return { kind: "alias", name: [view.name], child, columns: fields.map(({ name }) => name) };
-  const present = (await resolvePlan(child, runtime)).fields;
-  const items = fields.map(({ name, type }, index): Expression => {
-    const found = present.find((field) => field.name.toLowerCase() === names[index]);
-    if (!found || !canCast(found.type, type)) {
-      const [code, now] = found
-        ? ["CANNOT_UP_CAST_DATATYPE", typeName(found.type).toUpperCase()]
-        : ["INCOMPATIBLE_VIEW_SCHEMA_CHANGE", "no such column"];
-      const message = `The view ${fullName(view)} was made with ${typeName(type).toUpperCase()} here, but its query now gives ${now}. Use CREATE OR REPLACE VIEW.`;
-      throw new HeadwaterError(code, message, { place: { column: name } });
-    }
-    return { kind: "alias", name, args: [castTo(type, { value: columnNamed(found.name), type: found.type })] };
-  });
-  return { kind: "select", child, items };
-}
-
 async function planOfRelation(
   found: RelationRecord,
   warehouse: Warehouse,
@@ -123,11 +93,12 @@ async function planOfRelation(
   if (found.kind === "view" && options?.size) {
     throw new HeadwaterError("INVALID_PARAMETER_VALUE", `The view ${fullName(found)} takes no options.`);
   }
-  const child =
-    found.kind === "table"
-      ? await planOfTable(found, warehouse, options)
-      : await asDeclared(found, await queryOfView(found, warehouse, within), warehouse);
-  return { kind: "alias", name: [CATALOG_NAME, found.database, found.name], child };
+  const name = [CATALOG_NAME, found.database, found.name];
+  if (found.kind === "table") return { kind: "alias", name, child: await planOfTable(found, warehouse, options) };
+  const own = StructType.fromDDL(found.schema).fields;
+  const fields = own.map((field, index) => ({ ...field, name: found.queryColumns[index] }));
+  const child = await queryOfView(found, warehouse, within);
+  return { kind: "alias", name, child, columns: own.map((field) => field.name), declared: { fields, casts: "any" } };
 }
 
 export async function planOf({ name, database, options }: TablePlan, warehouse: Warehouse): Promise<Plan | undefined> {

@@ -1,6 +1,7 @@
 // Which types meet in which, under Spark's ANSI rules.
 import { isDeepStrictEqual } from "node:util";
 import {
+  childFields,
   type DataType,
   isFloating,
   isIntegral,
@@ -116,6 +117,25 @@ export function isWidening(from: DataType, to: DataType): boolean {
   const wide = asDecimal(to);
   if (isIntegral(to) && !isIntegral(from)) return false;
   return wide.scale >= narrow.scale && wide.precision - wide.scale >= narrow.precision - narrow.scale;
+}
+
+const NUMBER_ORDER = ["tinyint", "smallint", "int", "bigint", "float", "double"];
+
+/** Whether Spark takes a cast to be safe. A BIGINT to a FLOAT is, though it rounds. */
+export function canUpCast(from: DataType, to: DataType): boolean {
+  if (from.kind === "void" || sameType(from, to)) return true;
+  if (isNested(from)) {
+    const [own, wanted] = [childFields(from), childFields(to)];
+    const fits = from.kind === to.kind && own.length === wanted.length;
+    return fits && own.every(({ type }, index) => canUpCast(type, wanted[index].type));
+  }
+  if (to.kind === "string") return true;
+  const kinds = [from.kind, to.kind];
+  if (from.kind === "decimal" && isIntegral(to)) return from.scale === 0 && from.precision < asDecimal(to).precision;
+  if (kinds.includes("decimal")) return !isFloating(to) && isWidening(from, to);
+  if (isNumeric(from) && isNumeric(to)) return NUMBER_ORDER.indexOf(from.kind) < NUMBER_ORDER.indexOf(to.kind);
+  if (isTimestamp(to) && TIME_ORDER.includes(from.kind)) return true;
+  return from.kind === to.kind || (kinds.includes("timestamp") && kinds.includes("bigint"));
 }
 
 /** Whether Spark declares that a cast of a value may give null, as it would outside ANSI mode. */

@@ -53,6 +53,12 @@ export interface Select {
   readonly order?: readonly OrderKey[];
 }
 
+/** What a view's query gave when the view was made, and which casts may bring it back to that. */
+export interface DeclaredColumns {
+  readonly fields: readonly StructField[];
+  readonly casts: "up" | "any";
+}
+
 /** A DataFrame as it was built. */
 export type Plan =
   | { readonly kind: "load"; readonly load: Load }
@@ -74,6 +80,7 @@ export type Plan =
       readonly child: Plan;
       readonly name: readonly string[];
       readonly columns?: readonly string[];
+      readonly declared?: DeclaredColumns;
     }
   | ({ readonly kind: "select"; readonly child: Plan } & Select)
   /** `child` and the later `tables` hold the very objects that are in `tables`, and those of `reused` more than once. */

@@ -6,6 +6,7 @@ import { sameName } from "../expressions/names.js";
 import { sameExpression } from "../expressions/same.js";
 import { type Environment, environmentOf, lookUp, type NamedExpression, newColumn } from "../expressions/scope.js";
 import type { Runtime } from "../run/placement.js";
+import { asDeclared } from "./declared.js";
 import { resolveLateralView } from "./generate.js";
 import { resolveJoin } from "./joins.js";
 import { resolveRange, resolveValues } from "./local.js";
@@ -105,7 +106,7 @@ function resolveUnary(plan: Unary, below: Step, around: Surroundings): Step {
         visibleItems(below).map((item) => (isNamed(plan.from, item) ? { ...item, name: plan.to } : item)),
       );
     case "alias":
-      return aliased(plan, below);
+      return aliased(plan, plan.declared ? asDeclared(plan.name.join("."), plan.declared, below, around) : below);
     case "filter": {
       const analyser = analyserOver(columns, around, { clause: "WHERE", seesDropped: true });
       return { plan: filter(child, analyser.condition(plan.condition)), columns };
