@@ -235,12 +235,7 @@ export class ExpressionParser {
   /** CASE is no reserved word, so it is a column unless a WHEN follows somewhere. */
   #seesCase(): boolean {
     const tokens = this.#tokens;
-    if (
-      !tokens.sees("CASE") ||
-      /^(,|\)|=|FROM|AS)$/i.test(tokens.peek(1).kind === "string" ? "" : tokens.peek(1).text)
-    ) {
-      return false;
-    }
+    if (!tokens.sees("CASE") || [",", ")", "=", "FROM", "AS"].some((next) => tokens.sees("CASE", next))) return false;
     let ahead = 1;
     while (tokens.peek(ahead).kind !== "end" && tokens.peek(ahead).text.toUpperCase() !== "WHEN") ahead++;
     return tokens.peek(ahead).kind !== "end";
@@ -257,11 +252,11 @@ export class ExpressionParser {
   #primary(): Expression {
     const tokens = this.#tokens;
     if (tokens.peek().kind === "number") return readNumber(tokens, "");
+    if (this.#seesCase() && tokens.next()) return this.#case();
     const constant = this.#statement?.parameter() ?? readLiteral(tokens);
     if (constant) return constant;
     if (tokens.accept("*")) return this.#star([]);
     if (tokens.sees("(")) return this.#bracketed();
-    if (this.#seesCase() && tokens.next()) return this.#case();
     const query = tokens.attempt(() => (tokens.accept("EXISTS") ? this.#subquery() : undefined));
     if (query) return { kind: "subquery", form: "exists", query, args: [] };
     const path = this.#statement?.identifierClause();
