@@ -8,7 +8,8 @@ export interface Token {
 }
 
 const NUMBER = /(?:\d+[lsy]|(?:\d+\.\d*|\.\d+|\d+)(?:e[+-]?\d+)?(?:bd|[fd])?)/.source;
-const SPACE = /\s+|--[^\n]*/y;
+/** Either sign of a line's end closes a comment, but for a line feed after a backslash. */
+const SPACE = /\s+|--[^\r\n]*(?:(?<=\\)\n[^\r\n]*)*/y;
 type Patterns = readonly (readonly [Token["kind"], RegExp])[];
 const patternsWith = (letter: string, flags: string): Patterns => [
   ["string", /[rR]'[^']*'|[rR]"[^"]*"/y],
