@@ -57,6 +57,13 @@ const FIELDS = ["year", "month", "day", "hour", "minute", "second"];
 const isAmount = ({ kind }: Token) => kind === "number" || kind === "string";
 const unitOf = (word: string) => UNITS.get(word.toLowerCase().replace(/s$/, ""));
 
+/** The amounts and units in a text, which may begin with INTERVAL and have a space after a sign. */
+const wordsOf = (text: string) =>
+  text
+    .trim()
+    .replace(/^interval\s+|(?<=[-+])\s+/gi, "")
+    .split(/\s+/);
+
 /** Adds up words such as `1 day -2.5 seconds`. */
 function intervalOfUnits(words: readonly string[]): Expression | undefined {
   let total = 0n;
@@ -94,7 +101,7 @@ function readInterval(tokens: Tokens): Expression {
     ) {
       words.push((signs() ? tokens.next().text : "") + tokens.next().text.trim(), tokens.next().text);
     }
-    interval = intervalOfUnits(words.length > 0 ? words : tokens.next().text.trim().split(/\s+/));
+    interval = intervalOfUnits(words.length > 0 ? words : wordsOf(tokens.next().text));
   }
   if (interval) return interval;
   const message = "This is not an interval. Write one such as INTERVAL 3 DAYS, without mixing months and days.";
