@@ -15,7 +15,16 @@ import { isAll, positionOr, readGrouping } from "./grouping.js";
 import type { Parser } from "./parser.js";
 
 const QUERY_WORDS = ["SELECT", "WITH", "VALUES", "TABLE", "FROM"];
-const AFTER_QUERY = ["UNION", "EXCEPT", "MINUS", "INTERSECT", "ORDER", "LIMIT", ")"];
+const AFTER_QUERY = ["UNION", "EXCEPT", "MINUS", "INTERSECT", "ORDER", "SORT", "LIMIT", "OFFSET", ")"];
+const AFTER_VALUE = ", ) . [ :: = == <> != < <= > >= <=> / % ||".split(" ");
+const TESTS = ["IS", "IN", "LIKE", "BETWEEN", "AND", "OR"];
+
+/** The first words of queries are not reserved, so what follows one may show that it is a column. */
+function namesColumn(first: string, next: string): boolean {
+  if (AFTER_VALUE.includes(next)) return true;
+  if (first === "SELECT") return false;
+  return TESTS.includes(next) || next === "*" || (first !== "VALUES" && (next === "+" || next === "-"));
+}
 
 /** Whether a query comes next, as opposed to an expression or a join that begins with one in brackets. */
 export function seesQuery(tokens: Tokens): boolean {
@@ -25,7 +34,7 @@ export function seesQuery(tokens: Tokens): boolean {
   };
   let opened = 0;
   while (word(opened) === "(") opened++;
-  if (!QUERY_WORDS.includes(word(opened)) || [",", ")", "."].includes(word(opened + 1))) return false;
+  if (!QUERY_WORDS.includes(word(opened)) || (opened > 0 && namesColumn(word(opened), word(opened + 1)))) return false;
   for (let [ahead, depth] = [opened, opened]; opened > 1 && tokens.peek(ahead).kind !== "end"; ahead++) {
     depth += word(ahead) === "(" ? 1 : word(ahead) === ")" ? -1 : 0;
     if (depth === opened) continue;
@@ -61,9 +70,10 @@ function endsItem(tokens: Tokens): boolean {
 /** `from` is what stood before SELECT. */
 function readSelect(parser: Parser, from?: Plan): Plan {
   const { tokens } = parser;
-  const distinct = tokens.acceptOneOf("DISTINCT", "ALL") === "DISTINCT";
+  const distinct = ["DISTINCT", "ALL"].find((word) => !tokens.sees(word, ",") && tokens.accept(word)) === "DISTINCT";
   const items = tokens.list(() => {
-    if (tokens.sees("FROM")) throw tokens.unexpected("a column or a value");
+    const isColumn = tokens.sees("FROM", ",") || tokens.sees("FROM", "FROM");
+    if (tokens.sees("FROM") && !isColumn) throw tokens.unexpected("a column or a value");
     const item = parser.expression();
     return item.kind === "star" ? item : readAlias(tokens, item, () => endsItem(tokens));
   });

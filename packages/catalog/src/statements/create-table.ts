@@ -99,12 +99,25 @@ async function likeness(name: readonly string[], { format }: Clauses, warehouse:
   return { fields, partitionBy, bucketBy, ...(format === undefined && storage) };
 }
 
+/** Brackets after a table's name hold its columns, such as `(from STRING)`, or failing that its query. */
+function readOwnColumns(parser: Parser) {
+  const mayBeQuery = seesQuery(parser.tokens);
+  return parser.tokens.attempt(() => {
+    try {
+      return readColumnList(parser);
+    } catch (error) {
+      if (mayBeQuery) return undefined;
+      throw error;
+    }
+  });
+}
+
 export function readCreateTable(parser: Parser, isExternal: boolean): Command {
   const { tokens } = parser;
   const mayExist = tokens.accept("IF", "NOT", "EXISTS");
   const name = parser.name("the table's name");
   const like = tokens.accept("LIKE") ? parser.name("a table's name") : undefined;
-  const columns = !like && tokens.sees("(") && !seesQuery(tokens) ? readColumnList(parser) : undefined;
+  const columns = !like && tokens.sees("(") ? readOwnColumns(parser) : undefined;
   const clauses = readTableClauses(parser);
   const query = !like && (tokens.accept("AS") || seesQuery(tokens)) ? parser.query() : undefined;
   const { partitions = [], format, options = {} } = clauses;
