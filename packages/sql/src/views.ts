@@ -52,7 +52,8 @@ export function readViewQuery(parser: Parser) {
 /** Checks a view's query, and that its columns can be told apart. */
 export async function checkView(plan: Plan, runtime: Runtime) {
   const { fields } = await resolvePlan(plan, runtime);
-  const names = fields.map(({ name }) => name.toLowerCase());
+  const isExact = runtime.action.conf["spark.sql.caseSensitive"] === "true";
+  const names = fields.map(({ name }) => (isExact ? name : name.toLowerCase()));
   const twice = fields.find((_, index) => names.indexOf(names[index]) < index);
   if (!twice) return fields;
   throw new HeadwaterError("COLUMN_ALREADY_EXISTS", "The view has it twice. Rename one.", {
