@@ -240,6 +240,8 @@ describe("errors", () => {
     ["WITH RECURSIVE t AS (SELECT 1) TABLE t", "UNSUPPORTED_FEATURE", "RECURSIVE is not"],
     ["SELECT * FROM sales DISTRIBUTE BY price", "UNSUPPORTED_FEATURE", "DISTRIBUTE BY is not"],
     ["SELECT * FROM sales CLUSTER BY price", "UNSUPPORTED_FEATURE", "CLUSTER BY is not"],
+    ["SELECT country COLLATE UTF8_LCASE FROM sales", "UNSUPPORTED_FEATURE", "COLLATE is not"],
+    ["FROM sales INSERT INTO copy SELECT price", "UNSUPPORTED_FEATURE", "INSERT is not"],
   ])("%s", async ([text, code, message], context) => {
     const { session } = started(context);
     session.createDataFrame([{ country: "FR", price: 2 }]).createOrReplaceTempView("sales");

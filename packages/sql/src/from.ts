@@ -28,6 +28,8 @@ const JOINS: readonly [string, JoinType][] = [
 export function endsClause(tokens: Tokens): boolean {
   const following = tokens.peek(1);
   return (
+    tokens.sees("INSERT", "INTO") ||
+    tokens.sees("INSERT", "OVERWRITE") ||
     KEYWORDS.has(tokens.peek().text.toUpperCase()) ||
     (following.kind === "word" && following.text.toUpperCase() === "BY")
   );

@@ -90,6 +90,11 @@ function readPrimary(parser: Parser): Plan {
   if (tokens.accept("SELECT")) return readSelect(parser);
   if (tokens.accept("FROM")) {
     const from = readFrom(parser);
+    if (tokens.sees("INSERT"))
+      throw parser.error(
+        "UNSUPPORTED_FEATURE",
+        "FROM … INSERT is not supported. Write INSERT … SELECT for each table.",
+      );
     return tokens.accept("SELECT") ? readSelect(parser, from) : from;
   }
   if (tokens.accept("TABLE")) return readTable(parser);
