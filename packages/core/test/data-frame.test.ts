@@ -41,6 +41,15 @@ describe("a DataFrame", () => {
     expect(await idsOf(parts.reduce((all, part) => all.union(part)))).toEqual(upTo(1200));
   });
 
+  test("takes many steps that each build on the last", async () => {
+    const sum = upTo(100).reduce((all: Column) => all.plus(1), col("id"));
+    const frame = upTo(60).reduce((last) => last.withColumn("id", sum), people());
+    expect(await idsOf(frame)).toEqual([6001, 6002, 6003]);
+    expect(await idsOf(frame.filter("id > 6001").limit(1))).toEqual([6002]);
+    const pushable = upTo(400).reduce((all) => all.not(), col("id").eq(2));
+    expect(await idsOf(people().select("id").filter(pushable))).toEqual([2]);
+  });
+
   test("says so when a loop nests expressions or steps too deep", async () => {
     const sum = upTo(30_000).reduce((all: Column) => all.plus(1), col("id"));
     const filtered = upTo(30_000).reduce((frame) => frame.limit(3), people());

@@ -5,7 +5,7 @@ import { Streams } from "../run/stream.js";
 import { zoneOf } from "../session/settings.js";
 import type { Demand } from "./demand.js";
 import { withPipeline } from "./explain.js";
-import { type ComputedStage, partitionCount, pipelineFor, repeatsTooMuch, stageFor } from "./physical.js";
+import { type ComputedStage, isTooDeep, partitionCount, pipelineFor, repeatsTooMuch, stageFor } from "./physical.js";
 import type { ResolvedPlan } from "./plan.js";
 import { toFilter } from "./pushdown.js";
 
@@ -16,7 +16,8 @@ export async function materializedStage(
   runtime: Runtime,
 ): Promise<ComputedStage> {
   // What a source could take goes down in any case.
-  const staying = repeatsTooMuch(demand.conditions, plan.outputs)
+  const mayStay = repeatsTooMuch(demand.conditions, plan.outputs) || demand.conditions.some((each) => isTooDeep(each));
+  const staying = mayStay
     ? demand.conditions.filter((condition) => !toFilter(substitute(condition, (index) => plan.outputs[index])))
     : [];
   const needed = referencedColumns([...demand.outputs, ...staying]);

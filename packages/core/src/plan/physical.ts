@@ -161,6 +161,12 @@ export function repeatsTooMuch(expressions: readonly Resolved[], outputs: readon
   return expressions.reduce((sum, expression) => sum + repeated(expression), 0) > MAX_REPEATED_NODES;
 }
 
+/** Steps that each build on the last would make an expression too deep to evaluate. */
+const MAX_INLINED_DEPTH = 300;
+
+export const isTooDeep = ({ args }: Resolved, levels = MAX_INLINED_DEPTH): boolean =>
+  levels === 0 || args.some((arg) => isTooDeep(arg, levels - 1));
+
 /** Core can evaluate everything in the demand. */
 export async function stageFor(plan: ResolvedPlan, demand: Demand, runtime: Runtime): Promise<Stage> {
   const { outputs, conditions, limit } = demand;
@@ -171,9 +177,12 @@ export async function stageFor(plan: ResolvedPlan, demand: Demand, runtime: Runt
     case "project": {
       if (referencedColumns([...outputs, ...conditions]).some((index) => needsEngine(plan.outputs[index])))
         return inEngine();
-      if (repeatsTooMuch(outputs, plan.outputs) || repeatsTooMuch(conditions, plan.outputs))
-        return (await import("./materialize.js")).materializedStage(plan, demand, runtime);
       const inline = (expression: Resolved) => substitute(expression, (index) => plan.outputs[index]);
+      const isDeep =
+        outputs.some((output) => isTooDeep(output)) ||
+        conditions.some((condition) => isTooDeep(condition) && !toFilter(inline(condition)));
+      if (isDeep || repeatsTooMuch(outputs, plan.outputs) || repeatsTooMuch(conditions, plan.outputs))
+        return (await import("./materialize.js")).materializedStage(plan, demand, runtime);
       return stageFor(
         plan.child,
         { outputs: outputs.map(inline), conditions: conditions.map(inline).flatMap(conjuncts), limit },
