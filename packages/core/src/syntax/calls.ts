@@ -31,6 +31,12 @@ export function readAlias(tokens: Tokens, value: Expression, isKeyword: (word: s
   return { kind: "alias", name: names[0], names, args: [value] };
 }
 
+/** A field of `struct(…)` or of a row in brackets. A word before one of the `closers` is its name. */
+export function readField(tokens: Tokens, parser: ExpressionParser, closers = [",", ")"]): Expression {
+  const value = parser.expression();
+  return readAlias(tokens, value, () => tokens.peek(1).kind !== "symbol" || !closers.includes(tokens.peek(1).text));
+}
+
 export function readSortKey(tokens: Tokens, parser: ExpressionParser): SortKey<Expression> {
   const value = parser.expression();
   const descending = tokens.acceptOneOf("ASC", "DESC") === "DESC";
@@ -101,6 +107,7 @@ function readOperands(name: string, tokens: Tokens, parser: ExpressionParser): {
   if (tokens.sees(")")) return { name, args: [] };
   const lower = name.toLowerCase();
   if (lower === "trim") return readTrim(tokens, parser);
+  if (lower === "struct") return { name, args: tokens.list(() => readField(tokens, parser)) };
   const word = () => literal({ kind: "string" }, tokens.next().text);
   let args: Expression[];
   if (lower === "extract" && tokens.peek(1).text.toUpperCase() === "FROM") args = [word()];

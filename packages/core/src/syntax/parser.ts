@@ -4,7 +4,7 @@ import type { ArithmeticOperator, ComparisonOperator, Expression } from "../expr
 import type { Plan } from "../plan/plan.js";
 import { LIMITS, limitKey } from "../spi/limits.js";
 import { readType } from "../types/ddl.js";
-import { call, readAlias, readCall } from "./calls.js";
+import { call, readAlias, readCall, readField } from "./calls.js";
 import { Tokens } from "./lexer.js";
 import { literal, readLiteral, readNumber } from "./literals.js";
 import { readName } from "./names.js";
@@ -248,7 +248,10 @@ export class ExpressionParser {
     const query = this.#subquery();
     if (query) return { kind: "subquery", form: "scalar", query, args: [] };
     const tokens = this.#tokens;
-    const args = tokens.bracketed(() => tokens.list(() => readAlias(tokens, this.expression(), () => true)));
+    const args = tokens.bracketed(() => {
+      const first = readField(tokens, this, [","]);
+      return [first, ...(tokens.accept(",") ? tokens.list(() => readField(tokens, this)) : [])];
+    });
     return args.length === 1 ? args[0] : { kind: "call", name: "struct", isRow: true, args };
   }
 
