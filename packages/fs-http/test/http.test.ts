@@ -196,6 +196,13 @@ test("worker threads get a password and a query, but not in a job or a partition
   expect(sent.includes("hush")).toBe(false);
 });
 
+test("URLs that differ only in their query are different files", async (context) => {
+  const { hw, origin } = await setUp(context, ({ url }, response) => response.end(`id\n${url.at(-1)}\n`));
+  const urls = [1, 2].map((page) => `${origin}/a.csv?page=${page}`);
+  const pages = hw.read.schema("id INT").csv(urls, { header: true, recursiveFileLookup: true });
+  expect(await pages.collect()).toEqual([{ id: 1 }, { id: 2 }]);
+});
+
 test("a password does not follow a redirect to another server", async (context) => {
   const other = await setUp(context, ({ headers }, response) => response.end(`id\n${headers.authorization ? 1 : 0}\n`));
   const { ids, origin } = await setUp(context, (_, response) =>

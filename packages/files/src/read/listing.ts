@@ -14,7 +14,7 @@ import { isHidden, NULL_NAME } from "../layout/names.js";
 import { isSet, type SourceOptions } from "../options.js";
 import { nameKey } from "../schema-checks.js";
 import { absolutePath, fileSystemFor } from "../system/locate.js";
-import { basename, dirname, isWithin, shownPath } from "../system/paths.js";
+import { basename, dirname, isWebUrl, isWithin, shownPath } from "../system/paths.js";
 import { zoneOf } from "../text/options.js";
 import { nameMatcher } from "./glob.js";
 import { rootsOf } from "./roots.js";
@@ -113,6 +113,11 @@ class Walk {
   }
 }
 
+/** A web file's path leaves out its query, so two with the same path may differ. */
+function withoutRepeats(files: Listing["files"]): Listing["files"] {
+  return [...new Map(files.map((each) => [isWebUrl(each.file.path) ? each : each.file.path, each])).values()];
+}
+
 async function list(view: Snapshot, request: ListRequest, context: Context): Promise<Listing> {
   const { paths, options } = request;
   const warnings: Warning[] = [];
@@ -149,7 +154,10 @@ async function list(view: Snapshot, request: ListRequest, context: Context): Pro
   const passes = fileFilter(options, context);
   const unread = found.find((each) => !isRead(each) && passes(each.file));
   if (unread) warnings.push(isPartitioned ? outsidePartitions(unread.file.path) : directoryNotRead(unread.leaf.path));
-  return { files: found.filter((each) => isRead(each) && passes(each.file)), partitions, isPruned, warnings };
+  const named = found.filter((each) => isRead(each) && passes(each.file));
+  // As in Spark, a file that several paths name counts once in partitions and in a recursive lookup.
+  const files = isPartitioned || !bases ? withoutRepeats(named) : named;
+  return { files, partitions, isPruned, warnings };
 }
 
 /** Looks only into the partitions that a catalog knows and the query wants. */
