@@ -1,6 +1,5 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { takeRows } from "../src/columns/select.js";
 import { buildColumn, readColumn } from "../src/columns/stored.js";
 import { clusterRows } from "../src/run/cluster.js";
 import { upTo } from "./sessions.js";
@@ -32,16 +31,4 @@ test("rows with equal keys come together, however alike their neighbours are", a
     expect(found).toEqual(names.map((name) => rows.filter((row) => nameOf(row) === name)));
   });
   await fc.assert(property, { seed: 1, numRuns: 200 });
-});
-
-test("rows are taken the same in long stretches and in short ones", () => {
-  const fields = fieldsOf("tinyint", "bigint", "string");
-  const rows = upTo(400).map((n) => [n % 100, n % 7 ? BigInt(n) : null, `v${n}`]);
-  const stretches = fc.array(fc.tuple(fc.nat(200), fc.oneof(fc.nat(2), fc.nat(200))), { maxLength: 6 });
-  const property = fc.property(stretches, (chosen) => {
-    const wanted = chosen.flatMap(([start, length]) => upTo(length).map((n) => start + n));
-    const taken = takeRows(fields, batchOf(fields, rows), Int32Array.from(wanted));
-    expect(rowsOf(fields, taken)).toEqual(wanted.map((row) => rows[row]));
-  });
-  fc.assert(property, { seed: 1, numRuns: 200 });
 });

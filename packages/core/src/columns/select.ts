@@ -38,13 +38,12 @@ function stretchEnds(rows: Int32Array): number[] | undefined {
   for (let index = 1; index < rows.length; index++) {
     if (rows[index] !== rows[index - 1] + 1 && ends.push(index) * LONG_STRETCH_ROWS > rows.length) return undefined;
   }
-  ends.push(rows.length);
+  if (rows.length > 0) ends.push(rows.length);
   return ends;
 }
 
 function takeFixed({ values, length }: ColumnData, width: number, rows: Int32Array): Uint8Array {
   const taken = new Uint8Array(rows.length * width);
-  if (rows.length === 0) return taken;
   const ends = stretchEnds(rows);
   if (ends) {
     let start = 0;
@@ -60,13 +59,22 @@ function takeFixed({ values, length }: ColumnData, width: number, rows: Int32Arr
     }
     return taken;
   }
-  const words = width / 4;
+  const words = width >> 2;
   const source = new Int32Array(values.buffer, values.byteOffset, length * words);
   const target = new Int32Array(taken.buffer);
-  for (let word = 0; word < words; word++) {
-    for (let index = 0; index < rows.length; index++) target[index * words + word] = source[rows[index] * words + word];
-  }
+  if (words === 1) for (let index = 0; index < rows.length; index++) target[index] = source[rows[index]];
+  else takePairs(source, words, rows, target);
   return taken;
+}
+
+function takePairs(source: Int32Array, words: number, rows: Int32Array, target: Int32Array): void {
+  for (let word = 0; word < words; word += 2) {
+    for (let index = 0, at = word; index < rows.length; index++, at += words) {
+      const from = rows[index] * words + word;
+      target[at] = source[from];
+      target[at + 1] = source[from + 1];
+    }
+  }
 }
 
 function takeOffsets(source: Int32Array, rows: Int32Array): Int32Array {
@@ -79,23 +87,40 @@ function takeOffsets(source: Int32Array, rows: Int32Array): Int32Array {
   return offsets;
 }
 
-function takeBytes(values: Uint8Array, source: Int32Array, rows: Int32Array, size: number): Uint8Array {
-  const taken = new Uint8Array(size);
-  const sourceWords = new DataView(values.buffer, values.byteOffset, values.length);
-  const takenWords = new DataView(taken.buffer);
-  for (let at = 0, index = 0; index < rows.length; index++) {
-    let from = source[rows[index]];
-    while (index + 1 < rows.length && rows[index + 1] === rows[index] + 1) index++;
-    const to = source[rows[index] + 1];
-    if (to - from < SHORT_COPY_BYTES) {
-      for (; from + 4 <= to; from += 4, at += 4) takenWords.setInt32(at, sourceWords.getInt32(from, true), true);
-      while (from < to) taken[at++] = values[from++];
-    } else {
-      taken.set(values.subarray(from, to), at);
-      at += to - from;
-    }
+function takeBytes(values: Uint8Array, source: Int32Array, rows: Int32Array, offsets: Int32Array): Uint8Array {
+  const taken = new Uint8Array(offsets[rows.length]);
+  const ends = stretchEnds(rows);
+  if (!ends) copyEach(values, source, rows, offsets, taken);
+  let start = 0;
+  for (const end of ends ?? []) {
+    taken.set(values.subarray(source[rows[start]], source[rows[end - 1] + 1]), offsets[start]);
+    start = end;
   }
   return taken;
+}
+
+/** Copies 16 bytes a step, since a loop over single bytes ends unpredictably. The next value takes the excess. */
+function copyEach(values: Uint8Array, source: Int32Array, rows: Int32Array, offsets: Int32Array, taken: Uint8Array) {
+  const input = new DataView(values.buffer, values.byteOffset, values.length);
+  const output = new DataView(taken.buffer);
+  const [lastFrom, lastAt] = [values.length - SHORT_COPY_BYTES, taken.length - SHORT_COPY_BYTES];
+  for (let index = 0; index < rows.length; index++) {
+    let from = source[rows[index]];
+    let at = offsets[index];
+    const end = offsets[index + 1];
+    if (end - at > SHORT_COPY_BYTES) {
+      taken.set(values.subarray(from, from + end - at), at);
+    } else if (from > lastFrom || at > lastAt) {
+      while (at < end) taken[at++] = values[from++];
+    } else {
+      for (; at < end; at += 16, from += 16) {
+        output.setInt32(at, input.getInt32(from, true), true);
+        output.setInt32(at + 4, input.getInt32(from + 4, true), true);
+        output.setInt32(at + 8, input.getInt32(from + 8, true), true);
+        output.setInt32(at + 12, input.getInt32(from + 12, true), true);
+      }
+    }
+  }
 }
 
 /** A new column of the given rows, in the given order. */
@@ -114,7 +139,7 @@ export function takeColumn(type: DataType, column: ColumnData, rows: Int32Array)
     case "string":
     case "binary": {
       const offsets = takeOffsets(source, rows);
-      return taken(takeBytes(values, source, rows, offsets[length]), offsets);
+      return taken(takeBytes(values, source, rows, offsets), offsets);
     }
     case "array":
     case "map": {
