@@ -26,11 +26,23 @@ const BEYOND_CHARSET: Partial<Record<Charset, RegExp>> = {
   "windows-1252": /[^\p{ASCII}\xa0-\xff]/gu,
 };
 
+/** The keys of maps become names too, so there may be any number. */
+const REMEMBERED_NAMES = 4096;
+
+function referenceTo(character: string, column: string): string {
+  const reference = REFERENCES[character];
+  if (reference === undefined) throw badCharacter(column, character);
+  return reference;
+}
+
 /** Gathers tags and text, laid out as Spark lays them out. */
 export class Markup {
   readonly #options: WriteOptions;
   readonly #beyondCharset: RegExp | undefined;
   readonly #open: string[] = [];
+  readonly #validNames = new Set<string>();
+  /** By depth. */
+  readonly #newLines: string[] = [];
   #text = "";
   /** The most that the innermost open element holds. With `nothing`, its start tag still lacks its end. */
   #held: "nothing" | "text" | "element" = "text";
@@ -79,17 +91,16 @@ export class Markup {
   }
 
   #escaped(text: string, pattern: RegExp, column: string): string {
-    const escaped = text.replace(pattern, (character) => {
-      const reference = REFERENCES[character];
-      if (reference === undefined) throw badCharacter(column, character);
-      return reference;
-    });
+    // Searching is far faster than replacing nothing.
+    const escaped = text.search(pattern) < 0 ? text : text.replace(pattern, (found) => referenceTo(found, column));
     const beyond = this.#beyondCharset;
     return beyond ? escaped.replace(beyond, (character) => `&#x${character.codePointAt(0)?.toString(16)};`) : escaped;
   }
 
   #checked(name: string): string {
-    if (this.#options.validateName && !NAME.test(name)) throw badName(name);
+    if (!this.#options.validateName || this.#validNames.has(name)) return name;
+    if (!NAME.test(name)) throw badName(name);
+    if (this.#validNames.size < REMEMBERED_NAMES) this.#validNames.add(name);
     return name;
   }
 
@@ -99,6 +110,8 @@ export class Markup {
 
   #newLine(): string {
     const { indent } = this.#options;
-    return indent === "" ? "" : `\n${indent.repeat(this.#open.length)}`;
+    const depth = this.#open.length;
+    this.#newLines[depth] ??= indent === "" ? "" : `\n${indent.repeat(depth)}`;
+    return this.#newLines[depth];
   }
 }
