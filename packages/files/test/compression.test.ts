@@ -149,3 +149,12 @@ test("ignoreCorruptFiles keeps every whole line of a large gzip file that is cut
   expect((await read("a.gz")).join()).toBe(lines.join());
   expect(warnings).toEqual(["FILE_SKIPPED"]);
 });
+
+test("detection looks at the lines before the damage", async () => {
+  const { session, at } = folder({ "a.csv.gz": gzipSync("id;name\n1;x\n2;y\n3").subarray(0, -4) });
+  const frame = session.read.csv(at("a.csv.gz"), { detect: true, inferSchema: true, ignoreCorruptFiles: true });
+  expect(await frame.collect()).toEqual([
+    { id: 1, name: "x" },
+    { id: 2, name: "y" },
+  ]);
+});

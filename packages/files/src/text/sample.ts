@@ -33,7 +33,15 @@ export interface TextSample {
 
 async function frontOf(file: InputFile): Promise<Buffer> {
   const memory = Buffer.allocUnsafe(file.compressed ? SAMPLE_BYTES : Math.min(file.size, SAMPLE_BYTES));
-  return memory.subarray(0, await file.open().read(memory));
+  const reader = file.open();
+  try {
+    return memory.subarray(0, await reader.read(memory));
+  } catch (error) {
+    // The read that follows gives the whole lines before the damage, so they need their options too.
+    const lines = memory.subarray(0, memory.subarray(0, reader.salvaged ?? 0).lastIndexOf("\n") + 1);
+    if (lines.length === 0) throw error;
+    return lines;
+  }
 }
 
 function charsetOf(front: Buffer): Charset {
