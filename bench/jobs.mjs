@@ -47,6 +47,7 @@ export const JOBS = {
   nestedParquet: { title: "Nested Parquet", input: "nested.parquet", share: 1 / 2, peers: BOTH },
   zstdParquet: { title: "zstd Parquet", input: "zstd.parquet", peers: BOTH },
   partitionedWrite: { title: "CSV to partitioned Parquet", input: "csv", share: 1 / 2, peers: ["duckdb"] },
+  manyPartitions: { title: "CSV to thousands of partitions", input: "csv", share: 1 / 4, peers: ["duckdb"] },
   smallFiles: { title: "10,000 small CSV files", input: "files", rows: 200_000, peers: BOTH },
   csvRows: { title: "CSV rows as objects", input: "csv", share: 1 / 2, peers: ["udsv"] },
   parquetRows: { title: "Parquet rows as objects", input: "parquet", share: 1 / 2, peers: ["hyparquet"] },

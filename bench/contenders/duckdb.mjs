@@ -57,4 +57,6 @@ export const inferredCsv = (input) => drain(`FROM read_csv('${input}', sample_si
 export const nestedJson = (input) => drain(json(input, NESTED_COLUMNS));
 export const partitionedWrite = (input, output) =>
   copy(csv(input), output, "FORMAT parquet, COMPRESSION snappy, PARTITION_BY (Country)");
+export const manyPartitions = (input, output) =>
+  copy(csv(input), output, "FORMAT parquet, COMPRESSION snappy, PARTITION_BY (StockCode)");
 export const smallFiles = (input) => drain(csv(`${input}/*.csv`));

@@ -74,6 +74,8 @@ export const wideCsv = (input) => drain(hw.read.schema(schemaOf(WIDE_COLUMNS)).c
 export const nestedJson = (input) => drain(hw.read.schema(NESTED_SCHEMA).json(input));
 export const partitionedWrite = async (input, output) =>
   (await csv(input).write.partitionBy("Country").parquet(output)).rows;
+export const manyPartitions = async (input, output) =>
+  (await csv(input).write.partitionBy("StockCode").parquet(output)).rows;
 
 async function countObjects(frame) {
   let rows = 0;
