@@ -22,7 +22,7 @@ export function jsonWriter(root: DataType, options: JsonOptions, sessionZone: Ti
       case "date":
         return patternOf("dateFormat", "yyyy-MM-dd").formatDate;
       case "timestamp": {
-        const pattern = patternOf("timestampFormat", "yyyy-MM-dd'T'HH:mm:ss[.SSS][XXX]");
+        const pattern = patternOf("timestampFormat", "yyyy-MM-dd'T'HH:mm:ss[.SSS][XXXXX]");
         return (micros: bigint) => pattern.formatTimestamp(micros, zone);
       }
       case "timestamp_ntz":
