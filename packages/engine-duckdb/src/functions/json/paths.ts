@@ -3,7 +3,9 @@ import { JsonParser, type JsonSyntax, type JsonValue, rewriteJson, SyntaxFault }
 
 export const LIMITS = { maxNestingDepth: 1000, maxNumLen: 1000 };
 const SYNTAX: JsonSyntax = { ...LIMITS, allowSingleQuotes: true, allowUnquotedControlChars: true };
-const STEP = /\.([^.[]+)|\['([^'?]+)'\]|\[(\d+)\]|\[\*\]/gy;
+/** Spark skips white space before a name, an index and `['`. A `*` in place of a name finds nothing. */
+const STEP =
+  /\.(?!\*)[ \t-\r]*(?![ \t-\r])([^.[]+)|[ \t-\r]*\['(?!\*')[ \t-\r]*(?![ \t-\r])([^'?]+)'\]|\[[ \t-\r]*(\d+)\]|\[\*\]/gy;
 const EVERY = Symbol("every element");
 
 type Step = string | number | typeof EVERY;
@@ -27,8 +29,8 @@ export const bareText = (value: JsonValue) => (value.kind === "string" ? value.t
 /** Undefined for a path that finds nothing in any text. */
 export function parsePath(path: string): Step[] | undefined {
   const steps = [...path.slice(1).matchAll(STEP)];
-  if (`$${steps.map(([text]) => text).join("")}` !== path) return undefined;
-  if (steps.some(([, name, quoted]) => (name ?? quoted) === "*")) return undefined;
+  const end = steps.reduce((length, [text]) => length + text.length, 1);
+  if (path[0] !== "$" || /[^ \t-\r]/.test(path.slice(end))) return undefined;
   return steps.map(([, name, quoted, index]) => name ?? quoted ?? (index === undefined ? EVERY : Number(index)));
 }
 
