@@ -3,6 +3,7 @@ import { type DataType, HeadwaterError, type StoredValue } from "@headwater/core
 import { fitInteger, isFloating, isIntegral, isInterval, typeSql, valueFromText } from "@headwater/core/internal";
 import {
   decodeBase64,
+  FIRST_GREGORIAN_DAY,
   type JsonSyntax,
   type JsonValue,
   NAMED_NUMBERS,
@@ -29,6 +30,18 @@ const CORRUPT_OPTION = "columnNameOfCorruptRecord";
 
 export const READ_OPTIONS = ["mode", CORRUPT_OPTION, ...TIME_OPTIONS, ...Object.keys(SYNTAX_DEFAULTS)];
 
+/** Spark takes unsigned bytes too, so 255 is -1. */
+function byteOf(text: string): number | undefined {
+  const value = Number(text);
+  return value >= -128 && value <= 255 ? (value << 24) >> 24 : undefined;
+}
+
+/** Spark 1.5 wrote a date as its days since 1970, in quotes. */
+function dayNumberOf(text: string): number | undefined {
+  const day = Number(text);
+  return /^[+-]?\d+$/.test(text) && day >= FIRST_GREGORIAN_DAY && day < 2 ** 31 ? day : undefined;
+}
+
 /** How a type reads the text of each kind of token that it accepts. */
 function tokenReaders(
   type: DataType,
@@ -40,21 +53,27 @@ function tokenReaders(
     const text = options.text(key);
     return text === undefined ? undefined : timePattern(text, "parse");
   };
+  if (type.kind === "tinyint") return { integer: byteOf };
   if (isIntegral(type)) return { integer: cast };
   if (isInterval(type)) return { string: cast };
   if (isFloating(type)) {
     const string = options.flag("allowNonNumericNumbers", true) ? (text: string) => NAMED_NUMBERS.get(text) : undefined;
-    return { integer: cast, float: cast, string };
+    // An integer has no negative zero.
+    return { integer: (text) => cast(text) || 0, float: cast, string };
   }
   switch (type.kind) {
     case "boolean":
       return { boolean: cast };
     case "decimal":
-      return { integer: cast, float: cast, string: (text) => cast(text.replaceAll(",", "")) };
+      return {
+        integer: cast,
+        float: cast,
+        string: (text) => (text === text.trim() ? cast(text.replaceAll(",", "")) : undefined),
+      };
     case "binary":
       return { string: decodeBase64 };
     case "date":
-      return { string: patternOf("dateFormat")?.parseDate ?? cast };
+      return { string: patternOf("dateFormat")?.parseDate ?? ((text) => cast(text) ?? dayNumberOf(text)) };
     case "timestamp": {
       const pattern = patternOf("timestampFormat");
       return {
