@@ -18,10 +18,17 @@ function nativeIfAscii(name: string, compute: (text: string) => string): Pick<Sc
 
 const reversal = nativeIfAscii("reverse", (text) => [...text].reverse().join(""));
 
+/** A letter as it starts a word. That is not always its capital: Georgian letters, for one, stay as they are. */
 function titleCase(letter: string): string {
-  const digraph = ["ǅ", "ǈ", "ǋ", "ǲ"].find((title) => title.toLowerCase() === letter);
-  const [first, ...rest] = letter.toUpperCase();
-  return digraph ?? first + rest.join("").toLowerCase();
+  if (letter < "\x80") return letter.toUpperCase();
+  if (!/\p{Changes_When_Titlecased}/u.test(letter)) return letter;
+  const digraph = ["ǅ", "ǈ", "ǋ", "ǲ"].find((title) => title.toLowerCase() === letter.toLowerCase());
+  if (digraph) return digraph;
+  // A Greek iota below a letter stays there, where capitals put it after.
+  const capitals = letter.toUpperCase().replace(/(?<=.)\u0399$/, "\u0345");
+  return (capitals.length === 2 ? capitals.normalize() : capitals).replace(/(?<=\p{Lu})\p{Lu}+/u, (rest) =>
+    rest.toLowerCase(),
+  );
 }
 
 /** Text, unless every operand is BINARY. */
@@ -34,9 +41,7 @@ function textsOrBytes(site: CallSite, from: number): Resolved[] {
 /** The word is lowered whole, since the form of a sigma depends on what comes before it. */
 function capitalised(word: string): string {
   const [first] = word;
-  const lowered = first.toLowerCase();
-  const isOneLetter = [...lowered].length === 1;
-  return (isOneLetter ? titleCase(lowered) : first) + word.toLowerCase().slice(lowered.length);
+  return titleCase(first) + word.toLowerCase().slice(first.toLowerCase().length);
 }
 
 export const textFunctions = inGroup("String", [
