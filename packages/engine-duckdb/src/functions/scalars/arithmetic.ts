@@ -112,10 +112,11 @@ export const arithmeticFunctions = inGroup("Maths", [
       return callOf("pmod", [remainder, isExact ? divisor : site.cast(divisor, remainder.type)], remainder.type);
     },
     sql: (operands, { type }, to) =>
-      named(to, operands, (rest, divisor) => {
-        const raised = isFloating(type) ? `(${rest} + ${divisor}) % ${divisor}` : `${rest} + ${divisor}`;
-        return `CASE WHEN ${rest} < 0 AND ${divisor} > 0 THEN ${raised} ELSE ${rest} END`;
-      }),
+      named(to, operands, (rest, divisor) =>
+        isFloating(type)
+          ? `CASE WHEN ${rest} < 0 THEN (${rest} + ${divisor}) % ${divisor} ELSE ${rest} END`
+          : `CASE WHEN ${rest} < 0 AND ${divisor} > 0 THEN ${rest} + ${divisor} ELSE ${rest} END`,
+      ),
   },
   trying("try_add", "+", "if that overflows"),
   trying("try_subtract", "-", "if that overflows"),
