@@ -113,6 +113,8 @@ class Rewriter {
     const posix = POSIX_SETS.get(this.#has("i") && /^(Lower|Upper)$/.test(name) ? "Alpha" : name);
     if (posix) return posix;
     const bare = name.replace(/^(Is|gc=|general_category=|sc=|script=)/, "");
+    if (bare === "Hex_Digit") return this.#onlyJavaScript("\\p{Hex_Digit}\\p{Nd}");
+    if (this.#has("i") && /^Is(Lower|Upper)(case)?$/.test(name)) return this.#onlyJavaScript("\\p{Cased}");
     const category = this.#has("i") && /^L[ult]$/.test(bare) ? "LC" : bare;
     const isKnown = (property: string) => {
       try {
