@@ -1,6 +1,6 @@
 import { HeadwaterError } from "@headwater/core";
 import type { CallSite, Resolved } from "@headwater/core/internal";
-import { arrayOf } from "../collections/lists.js";
+import { arrayOf, mapped } from "../collections/lists.js";
 import type { AggregateTranslator, SqlFunction } from "../definition.js";
 import { BIGINT, constantOf, DATE, DOUBLE, INT, operand, requireConstant, STRING } from "../signature.js";
 import { type AggregateEntry, aggregate, duckAggregate } from "./entry.js";
@@ -92,7 +92,36 @@ function fractionsOf(site: CallSite, index: number): Resolved {
   return given;
 }
 
-function withinGroup(name: string, duckName: string, about: string): SqlFunction {
+type Quantile = (value: string, fractions: Resolved, to: AggregateTranslator) => string;
+
+const hasNone = (fractions: Resolved) => [constantOf(fractions)].flat().length === 0;
+
+const interpolated: Quantile = (value, fractions, to) => {
+  const found = to.over("quantile_cont", [value, to.sql(fractions)]);
+  return hasNone(fractions) ? `CASE WHEN false THEN ${found} END` : found;
+};
+
+/** Far more than a double's rounding, and far less than one value's share. */
+const NUDGE = 1e-13;
+
+/**
+ * The value whose rank is the count times the fraction, rounded up. Where that product is all but whole, DuckDB can
+ * round it the other way. So it finds the values just below and just above each fraction, and the product picks one.
+ */
+const ranked: Quantile = (value, fractions, to) => {
+  const wanted = [constantOf(fractions)].flat() as number[];
+  const around = wanted.flatMap((fraction) => [Math.max(fraction - NUDGE, 0), Math.min(fraction + NUDGE, 1)]);
+  const found = to.over("quantile_disc", [value, to.literal(arrayOf(DOUBLE), around)]);
+  const count = to.over("count", [value]);
+  const pick = (fraction: string, position: string) => {
+    const excess = `(${count} * ${fraction}) % 1`;
+    return `${found}[2 * ${position} - CAST(${excess} = 0 OR ${excess} >= 0.5 AS INTEGER)]`;
+  };
+  if (fractions.type.kind !== "array") return pick(to.sql(fractions), "1");
+  return `CASE WHEN ${count} > 0 AND ${!hasNone(fractions)} THEN ${mapped(to.sql(fractions), pick)} END`;
+};
+
+function withinGroup(name: string, quantile: Quantile, about: string): SqlFunction {
   const entry: AggregateEntry = {
     names: [name],
     operands: "fraction",
@@ -110,9 +139,9 @@ function withinGroup(name: string, duckName: string, about: string): SqlFunction
     gives: DOUBLE,
     columnName: ([fraction], { clauses }, [key]) =>
       `${name}(${fraction}) WITHIN GROUP (ORDER BY ${key}${clauses.withinGroup?.[0].descending ? " DESC" : ""})`,
-    sql([value, fraction], _, to) {
+    sql([value], { args }, to) {
       const sign = to.clauses.withinGroup?.[0].descending ? "-" : "+";
-      return `(${sign} ${to.over(duckName, [`(${sign} ${value})`, fraction])})`;
+      return `(${sign} ${quantile(`(${sign} ${value})`, args[1], to)})`;
     },
   };
   return aggregate(entry);
@@ -152,7 +181,7 @@ export const statisticFunctions: readonly SqlFunction[] = [
     gives: ([, { type }]) => (type.kind === "array" ? arrayOf(DOUBLE, false) : DOUBLE),
     columnName: (operands, { clauses }) =>
       `percentile(${clauses.distinct ? "DISTINCT " : ""}${operands.join(", ")}, 1)`,
-    sql: duckAggregate("quantile_cont"),
+    sql: ([value], { args }, to) => interpolated(value, args[1], to),
   }),
   aggregate({
     names: ["percentile_approx", "approx_percentile"],
@@ -167,8 +196,8 @@ export const statisticFunctions: readonly SqlFunction[] = [
     },
     gives: ([value, { type }]) => (type.kind === "array" ? arrayOf(value.type, false) : value.type),
     columnName: ([value, fraction, accuracy = "10000"], { name }) => `${name}(${value}, ${fraction}, ${accuracy})`,
-    sql: duckAggregate("quantile_disc"),
+    sql: ([value], { args }, to) => ranked(value, args[1], to),
   }),
-  withinGroup("percentile_cont", "quantile_cont", "The percentile, between two values if need be."),
-  withinGroup("percentile_disc", "quantile_disc", "The first value that reaches the percentile."),
+  withinGroup("percentile_cont", interpolated, "The percentile, between two values if need be."),
+  withinGroup("percentile_disc", ranked, "The first value that reaches the percentile."),
 ];
