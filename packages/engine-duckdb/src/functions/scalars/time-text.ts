@@ -70,6 +70,10 @@ function parser(type: DataType, zone: TimeZone): (text: string, pattern: string)
   return (text, pattern) => compile(pattern).parseTimestamp(text, zone);
 }
 
+/** Given a pattern, Spark takes a date as its first instant, and the microseconds of either timestamp type as they are. */
+const unconverted = (time: number | bigint, zone: TimeZone) =>
+  typeof time === "number" ? zone.toInstant(joinMicros(time, 0)) : time;
+
 function unparsed(text: string, pattern: string): never {
   const remedy = "Change the pattern, or use try_to_timestamp or try_to_date to get null.";
   throw new HeadwaterError("CANNOT_PARSE_TIMESTAMP", `"${text}" does not match the pattern "${pattern}". ${remedy}`);
@@ -87,13 +91,15 @@ const reading = (name: string, about: string, fixedType?: DataType): Scalar => {
       const value = site.args.length === 1 && type !== DATE ? site.args[0] : operand(site, 0, TEXT_OR_TIME);
       const pattern = site.args.length === 2 ? operand(site, 1, STRING) : undefined;
       if (pattern && value.type.kind === "string") return callOf(name, [value, pattern], type, { nullable: true });
+      const crossesZone = (value.type.kind === "timestamp_ntz") !== (type.kind === "timestamp_ntz");
+      if (pattern && crossesZone) return callOf(name, [value], type, { nullable: true });
       return site.resolve({ kind: "cast", type, orNull, args: [asWritten(value)] });
     },
     compute({ type }, { zone }) {
       const parse = parser(type, zone);
-      return (text: string, pattern: string) => {
-        const micros = parse(text, pattern);
-        if (micros === undefined) return orNull ? null : unparsed(text, pattern);
+      return (value: string | number | bigint, pattern: string) => {
+        const micros = typeof value === "string" ? parse(value, pattern) : unconverted(value, zone);
+        if (micros === undefined) return orNull ? null : unparsed(String(value), pattern);
         return type.kind === "date" ? splitMicros(zone.toLocal(micros)).days : micros;
       };
     },
@@ -164,7 +170,7 @@ export const timeTextFunctions = inGroup("Date and time", [
       const parse = parser(TIMESTAMP, zone);
       return (time: string | number | bigint, pattern: string) => {
         if (typeof time === "string") return (parse(time, pattern) ?? unparsed(time, pattern)) / SECOND;
-        return (typeof time === "number" ? zone.toInstant(joinMicros(time, 0)) : time) / SECOND;
+        return unconverted(time, zone) / SECOND;
       };
     },
   },
