@@ -59,6 +59,14 @@ export function entryOf<Kind extends SqlFunction["kind"]>(call: Call, ...kinds: 
 export const isRandom = (expression: Resolved) =>
   someNode(expression, (node) => node.kind === "call" && FUNCTIONS.get(node.name)?.nondeterministic === true);
 
+/** Spark looks for a value in a subquery by a join, but gives the standard's answer for a constant null. */
+function isInByJoin(node: Resolved): boolean {
+  if (node.kind !== "subquery" || node.form !== "in") return false;
+  const [value] = node.args;
+  const isRow = node.args.length - node.variables.length > 1;
+  return isRow || value.kind !== "literal" || value.value !== null;
+}
+
 /** Translates expressions over one row. Members are arrow functions where an entry may take them apart. */
 export class RowTranslator implements Translator {
   readonly zone: TimeZone;
@@ -106,7 +114,7 @@ export class RowTranslator implements Translator {
         return `lambda ${names.join(", ")}: ${this.apply(node, names)}`;
       }
       case "subquery":
-        return node.form === "in" ? `(${this.#subquery(node)} IS TRUE)` : this.#subquery(node);
+        return isInByJoin(node) ? `(${this.#subquery(node)} IS TRUE)` : this.#subquery(node);
       case "not":
         return this.#negation(node);
       case "call":
@@ -182,9 +190,8 @@ export class RowTranslator implements Translator {
   /** Spark answers both IN and NOT IN of a subquery by a join, so that each is false where the standard says null. */
   #negation(node: Extract<Resolved, { kind: Operation["kind"] }>): string {
     const [operand] = node.args;
-    const isInQuery = (part: Resolved) => part.kind === "subquery" && part.form === "in";
-    if (!someNode(operand, isInQuery)) return operationSql(node, this);
-    if (operand.kind === "subquery" && operand.form === "in") return `(${this.#subquery(operand)} IS FALSE)`;
+    if (!someNode(operand, isInByJoin)) return operationSql(node, this);
+    if (operand.kind === "subquery" && isInByJoin(operand)) return `(${this.#subquery(operand)} IS FALSE)`;
     if (operand.kind === "not") return this.sql(operand.args[0]);
     if (operand.kind !== "and" && operand.kind !== "or") return operationSql(node, this);
     const args = operand.args.map((term): Resolved => ({ ...node, args: [term] }));
