@@ -5,6 +5,7 @@ import { expressionsOfCall, mapCall, mapKeys } from "../expressions/deferred.js"
 import { describe } from "../expressions/describe.js";
 import {
   conjuncts,
+  hasRandom,
   needsEngine,
   type Resolved,
   reference,
@@ -18,7 +19,6 @@ import { allColumns, conjunction, type Demand } from "../plan/demand.js";
 import type { JoinType, ResolvedPlan } from "../plan/plan.js";
 import { fieldOfValue, filter, project } from "../plan/step.js";
 import { someStep } from "../plan/walk.js";
-import type { FunctionTable } from "./functions.js";
 
 type Of<Kind> = ResolvedPlan & { kind: Kind };
 type Move = (expression: Resolved) => Resolved;
@@ -117,13 +117,31 @@ function reads(expressions: readonly Resolved[], width: number): { outputs: Reso
   return { outputs: sorted.map(([, { node }]) => node), move };
 }
 
+/**
+ * The conditions for one filter after another. An engine works out a filter's subqueries for each of its rows, so
+ * those that may guard a subquery come before it. Random ones come last, and hold no other back.
+ */
+function inTurns(conditions: readonly Resolved[]): Resolved[][] {
+  const steady = conditions.filter((condition) => !hasRandom(condition));
+  const first = Math.max(0, steady.findIndex(hasSubquery));
+  return [steady.slice(0, first), steady.slice(first), conditions.filter(hasRandom)];
+}
+
+/** Whether an expression uses no variable but `bound` and those of its own lambdas. */
+function isClosed(node: Resolved, bound: readonly Variable[] = []): boolean {
+  if (node.kind === "variable") return bound.some(({ id }) => id === node.id);
+  const within = node.kind === "lambda" ? [...bound, ...node.variables] : bound;
+  return node.args.every((arg) => isClosed(arg, within));
+}
+
+/** Whether a condition gives the same answer for the same columns in any place. */
+const isSameAnywhere = (condition: Resolved) => !hasSubquery(condition) && !hasRandom(condition) && isClosed(condition);
+
 export class Narrower {
   readonly #toInput: ToInput;
-  readonly #isRandom: (node: Resolved) => boolean;
   readonly #shared = new Map<ResolvedPlan, ResolvedPlan>();
 
-  constructor(functions: FunctionTable, toInput: ToInput) {
-    this.#isRandom = (node) => node.kind === "call" && !!functions.get(node.name)?.nondeterministic;
+  constructor(toInput: ToInput) {
     this.#toInput = toInput;
   }
 
@@ -142,7 +160,7 @@ export class Narrower {
     const narrowed = await this.#narrow(plan, demand);
     const settle = (expression: Resolved) => this.#withSubqueries(narrowed.move(expression));
     let kept = narrowed.plan;
-    for (const condition of this.#inTurns(narrowed.left).map(conjunction)) {
+    for (const condition of inTurns(narrowed.left).map(conjunction)) {
       if (condition) kept = filter(kept, await settle(condition));
     }
     const cut: ResolvedPlan =
@@ -152,24 +170,6 @@ export class Narrower {
     const isSame = (item: { expression: Resolved }, index: number) => pathOf(item.expression)?.join() === `${index}`;
     return items.length === cut.fields.length && items.every(isSame) ? cut : project(cut, items);
   }
-
-  /**
-   * The conditions for one filter after another. An engine works out a filter's subqueries for each of its rows, so
-   * those that may guard a subquery come before it. Random ones come last, and hold no other back.
-   */
-  #inTurns(conditions: readonly Resolved[]): Resolved[][] {
-    const isRandom = (condition: Resolved) => someNode(condition, this.#isRandom);
-    const steady = conditions.filter((condition) => !isRandom(condition));
-    const first = Math.max(0, steady.findIndex(hasSubquery));
-    return [steady.slice(0, first), steady.slice(first), conditions.filter(isRandom)];
-  }
-
-  /** Whether an expression gives the same answer for the same columns in any place. `bound` are its lambdas' own. */
-  readonly #isMovable = (node: Resolved, bound: readonly Variable[] = []): boolean => {
-    if (node.kind === "variable") return bound.some(({ id }) => id === node.id);
-    const within = node.kind === "lambda" ? [...bound, ...node.variables] : bound;
-    return node.kind !== "subquery" && !this.#isRandom(node) && node.args.every((arg) => this.#isMovable(arg, within));
-  };
 
   async #withSubqueries(expression: Resolved): Promise<Resolved> {
     if (!hasSubquery(expression)) return expression;
@@ -217,7 +217,7 @@ export class Narrower {
     const fits = (condition: Resolved, stay: readonly Resolved[]) =>
       !referencedColumns([condition]).some((index) => needsEngine(plan.outputs[index])) &&
       (stay.length === 0 || mayPass(condition));
-    const [down, left] = split(conditions, fits, this.#isMovable);
+    const [down, left] = split(conditions, fits, isSameAnywhere);
     // A path into a column stays one, so that a source can leave out the other fields.
     const { outputs: read, move } = reads([...outputs, ...left], plan.fields.length);
     const isInlined = read.every((node) => node.kind === "reference" || pathOf(inline(node)));
@@ -297,7 +297,7 @@ export class Narrower {
     const pushed: Resolved[][] = [[], []];
     const push = (all: readonly Resolved[], allowed: readonly boolean[]) => {
       const sideOf = (condition: Resolved) => sides.findIndex((fits, side) => allowed[side] && fits(condition));
-      const [down, stay] = split(all, (condition) => sideOf(condition) >= 0, this.#isMovable);
+      const [down, stay] = split(all, (condition) => sideOf(condition) >= 0, isSameAnywhere);
       for (const condition of down) pushed[sideOf(condition)].push(condition);
       return stay;
     };

@@ -36,7 +36,7 @@ export async function engineStage(whole: ResolvedPlan, demand: Demand, runtime: 
   const inputs: Inputs = new Map();
   const sorts = whole.kind === "sort" && whole.withinPartitions === true;
   let oneRow: ResolvedPlan | undefined;
-  const narrower = new Narrower(engine.functions, async (plan, wanted) => {
+  const narrower = new Narrower(async (plan, wanted) => {
     const isOneRow = plan === theOneRow() && wanted.conditions.length === 0 && wanted.limit !== 0;
     if (isOneRow && oneRow) return oneRow;
     // The stage takes a limit as a hint, and the engine's plan applies it.

@@ -1,13 +1,13 @@
 // A plan as one SELECT. Every name in it is made here, so none of the user's can reach DuckDB.
 import type { Context } from "@headwater/core";
-import { type EngineInput, isNested, type ResolvedPlan, zoneOf } from "@headwater/core/internal";
+import { type EngineInput, hasRandom, isNested, type ResolvedPlan, zoneOf } from "@headwater/core/internal";
 import type { TimeZone } from "@headwater/kernels";
 import { untranslatable } from "../errors.js";
 import { aggregateSql, isEager, windowSql } from "./aggregate.js";
 import { castSql, fieldSql } from "./literal.js";
 import { conditionSql } from "./operators.js";
 import { groupKey, orderSql } from "./order.js";
-import { entryOf, isRandom, RowTranslator, type Statement } from "./translator.js";
+import { entryOf, RowTranslator, type Statement } from "./translator.js";
 
 type Step<Kind> = ResolvedPlan & { kind: Kind };
 
@@ -199,7 +199,7 @@ class PlanTranslator implements Statement {
         const rows = this.#over(plan.child, ordered);
         const sql = conditionSql(plan.condition, plan.child, rows.to);
         // DuckDB would move a random condition below a join or a generator, where one draw decides for many rows.
-        const condition = isRandom(plan.condition) ? rows.add(sql) : sql;
+        const condition = hasRandom(plan.condition) ? rows.add(sql) : sql;
         return this.#select(rows.columns, rows.from, `WHERE ${condition}${rows.reorder}`);
       }
       case "limit":

@@ -56,9 +56,6 @@ export function entryOf<Kind extends SqlFunction["kind"]>(call: Call, ...kinds: 
   return entry as SqlFunction & { kind: Kind };
 }
 
-export const isRandom = (expression: Resolved) =>
-  someNode(expression, (node) => node.kind === "call" && FUNCTIONS.get(node.name)?.nondeterministic === true);
-
 /** Spark looks for a value in a subquery by a join, but gives the standard's answer for a constant null. */
 function isInByJoin(node: Resolved): boolean {
   if (node.kind !== "subquery" || node.form !== "in") return false;
