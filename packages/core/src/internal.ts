@@ -45,7 +45,7 @@ export { composeServices, type Services } from "./session/services.js";
 export { type Conf, CURRENT_DATABASE, timestampTypeOf, zoneOf } from "./session/settings.js";
 export { GLOBAL_DATABASE, type Views } from "./session/views.js";
 export { readAlias, readSortKey, readWindow } from "./syntax/calls.js";
-export { quotedEnd, Tokens } from "./syntax/lexer.js";
+export { LINE_COMMENT, quotedEnd, Tokens } from "./syntax/lexer.js";
 export { parseTableName, readName } from "./syntax/names.js";
 export { ExpressionParser } from "./syntax/parser.js";
 export * from "./types/data-type.js";

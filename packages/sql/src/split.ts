@@ -1,7 +1,7 @@
-import { quotedEnd } from "@headwater/core/internal";
+import { LINE_COMMENT, quotedEnd } from "@headwater/core/internal";
 
 /** Raw strings and line comments, which hide a semicolon, and any other character. One that is not closed runs to the end. */
-const PIECES = /\b[rR]'[^']*'?|\b[rR]"[^"]*"?|--[^\r\n]*(?:(?<=\\)\n[^\r\n]*)*|\/\*|\S/g;
+const PIECES = new RegExp(String.raw`\b[rR]'[^']*'?|\b[rR]"[^"]*"?|${LINE_COMMENT}|\/\*|\S`, "g");
 
 /** Where the comment that opens before `position` ends, or -1. Comments in brackets nest. */
 function commentEnd(text: string, position: number): number {

@@ -9,7 +9,8 @@ export interface Token {
 
 const NUMBER = /(?:\d+[lsy]|(?:\d+\.\d*|\.\d+|\d+)(?:e[+-]?\d+)?(?:bd|[fd])?)/.source;
 /** Either sign of a line's end closes a comment, but for a line feed after a backslash. */
-const SPACE = /\s+|--[^\r\n]*(?:(?<=\\)\n[^\r\n]*)*/y;
+export const LINE_COMMENT = /--[^\r\n]*(?:(?<=\\)\n[^\r\n]*)*/.source;
+const SPACE = new RegExp(`\\s+|${LINE_COMMENT}`, "y");
 type Patterns = readonly (readonly [Token["kind"], RegExp])[];
 const patternsWith = (letter: string, flags: string): Patterns => [
   ["string", /[rR]'[^']*'|[rR]"[^"]*"/y],
