@@ -34,22 +34,22 @@ function alternatives(pattern: string, context: Pick<Context, "conf">): string[]
   return done;
 }
 
+/** An escaped character, a set with its negation and its members, or any other character. */
+const TOKEN = /\\(.)|\[([!^]?)((?:\\.|[^\\])(?:\\.|[^\]\\])*)\]|./gsu;
+
 function pieceSource(piece: string, pattern: string): string {
   const literal = (text: string) => text.replace(/[\\^$.*+?()[\]{}|/]/g, "\\$&");
   const member = (token: string, kept?: string) => (kept === "-" ? token : literal(kept ?? token));
-  return piece.replace(
-    /\\(.)|\[([!^]?)((?:\\.|[^\\])(?:\\.|[^\]\\])*)\]|./gsu,
-    (token, kept?: string, not?: string, set?: string) => {
-      if (set !== undefined) return `[${not ? "^" : ""}${set.replace(/\\(.)|./gsu, member)}]`;
-      if (token === "[") throw badGlob(pattern, "a [ is never closed");
-      return token === "?" ? "." : literal(kept ?? token);
-    },
-  );
+  return piece.replace(TOKEN, (token, kept?: string, not?: string, set?: string) => {
+    if (set !== undefined) return `[${not ? "^" : ""}${set.replace(/\\(.)|./gsu, member)}]`;
+    if (token === "[") throw badGlob(pattern, "a [ is never closed");
+    return token === "?" ? "." : literal(kept ?? token);
+  });
 }
 
 function nameExpression(name: string, pattern: string): RegExp {
   const pieces = [""];
-  for (const [token] of name.matchAll(/\\.|\[[!^]?(?:\\.|[^\\])(?:\\.|[^\]\\])*\]|./gsu)) {
+  for (const [token] of name.matchAll(TOKEN)) {
     if (token === "*") pieces.push("");
     else pieces[pieces.length - 1] += token;
   }
