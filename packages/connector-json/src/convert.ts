@@ -2,8 +2,8 @@
 import type { Context, DataType, StoredValue, StructField } from "@headwater/core";
 import { textConverterOf, zoneOf } from "@headwater/files";
 import {
+  dayNumberOf,
   decodeBase64,
-  FIRST_GREGORIAN_DAY,
   type JsonValue,
   losesDigits,
   NAMED_NUMBERS,
@@ -176,11 +176,8 @@ export class Converters {
     return (value << 24) >> 24;
   }
 
-  /** Spark 1.5 wrote a date as its days since 1970, in quotes. */
   #dayNumberOf(text: string): number | undefined {
     const { enableDateTimeParsingFallback, dateFormat } = this.#options;
-    if (!(enableDateTimeParsingFallback ?? dateFormat === undefined) || !/^[+-]?\d+$/.test(text)) return undefined;
-    const day = Number(text);
-    return day >= FIRST_GREGORIAN_DAY && day < 2 ** 31 ? day : undefined;
+    return (enableDateTimeParsingFallback ?? dateFormat === undefined) ? dayNumberOf(text) : undefined;
   }
 }

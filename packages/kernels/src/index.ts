@@ -33,7 +33,7 @@ export {
   parseYearMonthInterval,
 } from "./text/interval.js";
 export { CLOSE_ARRAY, END, JsonParser, type JsonSyntax, type JsonValue, OPEN_ARRAY, SyntaxFault } from "./text/json.js";
-export { decodeBase64, NAMED_NUMBERS, quoteJson, rewriteJson } from "./text/json-values.js";
+export { dayNumberOf, decodeBase64, NAMED_NUMBERS, quoteJson, rewriteJson } from "./text/json-values.js";
 export { ISO_DATE, KernelTimes } from "./text/kernel-times.js";
 export { compilePattern, type DateTimePattern } from "./text/pattern.js";
 export { PatternError } from "./text/pattern-syntax.js";

@@ -1,6 +1,7 @@
 // The text of JSON values, as Jackson reads and writes it.
 import { formatDouble } from "./floating.js";
 import type { JsonValue } from "./json.js";
+import { FIRST_GREGORIAN_DAY } from "./rebase.js";
 
 /** The strings that stand for numbers which JSON lacks. */
 export const NAMED_NUMBERS = new Map([
@@ -11,6 +12,12 @@ export const NAMED_NUMBERS = new Map([
   ["-Infinity", -Infinity],
   ["-INF", -Infinity],
 ]);
+
+/** Spark 1.5 wrote a date as its days since 1970, in quotes. */
+export function dayNumberOf(text: string): number | undefined {
+  const day = Number(text);
+  return /^[+-]?\d+$/.test(text) && day >= FIRST_GREGORIAN_DAY && day < 2 ** 31 ? day : undefined;
+}
 
 /** White space may lie between groups of four letters, and each group may be padded. */
 export function decodeBase64(text: string): Uint8Array | undefined {

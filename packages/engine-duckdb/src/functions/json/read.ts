@@ -2,8 +2,8 @@
 import { type DataType, HeadwaterError, type StoredValue } from "@headwater/core";
 import { fitInteger, isFloating, isIntegral, isInterval, typeSql, valueFromText } from "@headwater/core/internal";
 import {
+  dayNumberOf,
   decodeBase64,
-  FIRST_GREGORIAN_DAY,
   type JsonSyntax,
   type JsonValue,
   NAMED_NUMBERS,
@@ -34,12 +34,6 @@ export const READ_OPTIONS = ["mode", CORRUPT_OPTION, ...TIME_OPTIONS, ...Object.
 function byteOf(text: string): number | undefined {
   const value = Number(text);
   return value >= -128 && value <= 255 ? (value << 24) >> 24 : undefined;
-}
-
-/** Spark 1.5 wrote a date as its days since 1970, in quotes. */
-function dayNumberOf(text: string): number | undefined {
-  const day = Number(text);
-  return /^[+-]?\d+$/.test(text) && day >= FIRST_GREGORIAN_DAY && day < 2 ** 31 ? day : undefined;
 }
 
 /** How a type reads the text of each kind of token that it accepts. */
